@@ -1,0 +1,21 @@
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+endif()
+
+# Both only shorten the build; it works without them.
+find_program(VBOARD_CCACHE ccache)
+if(VBOARD_CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
+  set(CMAKE_CXX_COMPILER_LAUNCHER ${VBOARD_CCACHE})
+endif()
+find_program(VBOARD_MOLD mold)
+if(VBOARD_MOLD)
+  add_link_options(-fuse-ld=mold)
+endif()
+
+# No fused multiply-add: the few floating-point set-up calculations must round alike on every machine.
+set(VBOARD_COMPILE_OPTIONS -Wall -Wextra -Werror -Wno-missing-field-initializers -ffp-contract=off
+                           -fno-semantic-interposition)

@@ -1,0 +1,1 @@
+vboard_layer(rtl . USES vboard_golden)
