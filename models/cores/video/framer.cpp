@@ -1,0 +1,142 @@
+#include "vboard/cores/video/framer.hpp"
+
+#include <algorithm>
+
+#include "vboard/cores/support/simd.hpp"
+#include "vboard/cores/video/timing_code.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "vboard/cores/video/framer.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace vboard::video::HWY_NAMESPACE {
+namespace hn = hwy::HWY_NAMESPACE;
+
+// Packs whole vectors of pixel pairs for a two-stream bus, and returns how many pixels that was.
+std::size_t pack_pixels(const std::uint16_t* luma, const std::uint16_t* blue, const std::uint16_t* red,
+                        const BusLayout& layout, std::span<std::uint32_t> out) {
+  const hn::ScalableTag<std::uint32_t> words;
+  const hn::Repartition<std::uint16_t, decltype(words)> samples;
+  const hn::Rebind<std::uint16_t, decltype(words)> half;
+  const std::size_t lanes = hn::Lanes(words);
+  const int dropped = 10 - layout.bits;
+  const int luma_shift = layout.luma_shift;
+  const int chroma_shift = layout.chroma_shift;
+  const auto legal = [&](auto vector) HWY_ATTR {
+    return hn::ShiftRightSame(hn::Min(hn::Max(vector, hn::Set(samples, 0x004)), hn::Set(samples, 0x3FB)),
+                              dropped);
+  };
+  const auto store = [&](auto y, auto c, std::size_t at) HWY_ATTR {
+    hn::StoreU(hn::Or(hn::ShiftLeftSame(hn::PromoteTo(words, y), luma_shift),
+                      hn::ShiftLeftSame(hn::PromoteTo(words, c), chroma_shift)),
+               words, out.data() + at);
+  };
+  std::size_t x = 0;
+  for (; x + 2 * lanes <= out.size(); x += 2 * lanes) {
+    const auto cb = hn::PromoteTo(words, hn::LoadU(half, blue + x / 2));
+    const auto cr = hn::PromoteTo(words, hn::LoadU(half, red + x / 2));
+    const auto c = legal(hn::BitCast(samples, hn::Or(cb, hn::ShiftLeft<16>(cr))));
+    const auto y = legal(hn::LoadU(samples, luma + x));
+    store(hn::LowerHalf(half, y), hn::LowerHalf(half, c), x);
+    store(hn::UpperHalf(half, y), hn::UpperHalf(half, c), x + lanes);
+  }
+  return x;
+}
+
+}  // namespace vboard::video::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace vboard::video {
+
+HWY_EXPORT(pack_pixels);
+
+std::uint32_t Framer::pack(unsigned luma, unsigned chroma) const {
+  const int dropped = 10 - layout_.bits;
+  const std::uint32_t first_stream = (luma >> dropped) << layout_.luma_shift;
+  return raster_->standard_definition() ? first_stream
+                                        : first_stream | (chroma >> dropped) << layout_.chroma_shift;
+}
+
+void Framer::write_blanking(int first, std::span<std::uint32_t> out) const {
+  const std::uint32_t odd = pack(black_luma, neutral_chroma);
+  const std::uint32_t even = raster_->standard_definition() ? pack(neutral_chroma, 0) : odd;
+  const int count = static_cast<int>(out.size());
+  for (int index = 0; index < count; ++index) out[index] = ((first + index) & 1) != 0 ? odd : even;
+  for (const bool end_of_active : {true, false}) {
+    const int start = (end_of_active ? 0 : raster_->active_start() - 4) - first;
+    if (start >= count || start <= -4) continue;
+    const auto code =
+        TimingCode{raster_->field(line_), raster_->vertical_blanking(line_), end_of_active}.words();
+    for (int index = std::max(start, 0); index < std::min(start + 4, count); ++index) {
+      out[index] = pack(code[index - start], code[index - start]);
+    }
+  }
+}
+
+void Framer::write_active(const Picture& picture, int row, int first, std::span<std::uint32_t> out) const {
+  const auto luma = picture.row(0, row);
+  const std::array chroma{picture.row(1, row), picture.row(2, row)};
+  if (raster_->standard_definition()) {
+    for (std::size_t word = first; std::uint32_t & packed : out) {
+      packed = pack(clip_reserved(word % 2 == 1 ? luma[word / 2] : chroma[word / 2 % 2][word / 4]), 0);
+      ++word;
+    }
+    return;
+  }
+  const auto pixel = [&](std::size_t x) {
+    return pack(clip_reserved(luma[x]), clip_reserved(chroma[x % 2][x / 2]));
+  };
+  std::size_t done = 0;
+  if (out.size() > 32 && simd::enabled()) {
+    if (first % 2 == 1) out[done++] = pixel(first);
+    const std::size_t x = first + done;
+    done += HWY_DYNAMIC_DISPATCH(pack_pixels)(&luma[x], &chroma[0][x / 2], &chroma[1][x / 2], layout_,
+                                              out.subspan(done));
+  }
+  for (; done < out.size(); ++done) out[done] = pixel(first + done);
+}
+
+void Framer::process(const Picture& picture, std::span<std::uint32_t> out) {
+  while (!out.empty()) {
+    const int row = raster_->row_of_line(line_);
+    const int start = row < 0 ? raster_->clocks_per_line() : raster_->active_start();
+    const int end = clock_ < start ? start : raster_->clocks_per_line();
+    const auto run = out.first(std::min<std::size_t>(out.size(), end - clock_));
+    if (clock_ < start) {
+      write_blanking(clock_, run);
+    } else {
+      write_active(picture, row, clock_ - start, run);
+    }
+    out = out.subspan(run.size());
+    clock_ += static_cast<int>(run.size());
+    if (clock_ == raster_->clocks_per_line()) {
+      clock_ = 0;
+      line_ = line_ == raster_->total_lines ? 1 : line_ + 1;
+    }
+  }
+}
+
+void Framer::skip(std::uint64_t clocks) {
+  const int frame = raster_->clocks_per_frame();
+  const auto position = static_cast<int>((frame - clocks_left_in_frame() + clocks) % frame);
+  line_ = 1 + position / raster_->clocks_per_line();
+  clock_ = position % raster_->clocks_per_line();
+}
+
+void store_multiplexed_row(std::span<const std::uint16_t> words, Picture& picture, int row) {
+  const auto luma = picture.row(0, row);
+  const auto blue = picture.row(1, row);
+  const auto red = picture.row(2, row);
+  for (std::size_t pair = 0; pair < luma.size() / 2; ++pair) {
+    blue[pair] = words[4 * pair];
+    luma[2 * pair] = words[4 * pair + 1];
+    red[pair] = words[4 * pair + 2];
+    luma[2 * pair + 1] = words[4 * pair + 3];
+  }
+}
+
+}  // namespace vboard::video
+#endif
