@@ -1,0 +1,20 @@
+#pragma once
+
+#include "vboard/cores/video/picture.hpp"
+
+namespace vboard::video {
+
+/// Full-range RGB to studio-range YCbCr and back, with 16-bit coefficients, rounded and clipped to 10 bits.
+Color to_ycbcr(const Color& rgb, Colorimetry colorimetry);
+Color to_rgb(const Color& ycbcr, Colorimetry colorimetry);
+
+/// An 8-bit full-range value at 10 bits, so that 255 is 1023 and the top eight bits give it back.
+constexpr std::uint16_t widen_full_range(unsigned byte) { return byte << 2 | byte >> 6; }
+
+/// The picture in another sampling. Chroma is halved by a 1 2 1 filter and doubled by linear interpolation.
+Picture convert(Picture picture, Sampling sampling, Colorimetry colorimetry);
+
+/// Takes YCbCr that spans 0 to 1023, as JPEG's does, to studio range.
+void compress_to_studio_range(Picture& picture);
+
+}  // namespace vboard::video
