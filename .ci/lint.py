@@ -54,7 +54,7 @@ def tidy(source: Path) -> bool:
     stamp = PASSED / digest.hexdigest()
     if stamp.exists():
         return True
-    if not run("clang-tidy", "--quiet", "-p", BUILD, "--extra-arg=-Wno-ignored-optimization-argument", source):
+    if not run("clang-tidy", "--quiet", "-p", BUILD, "--extra-arg=-Wno-unknown-warning-option", source):
         return False
     PASSED.mkdir(parents=True, exist_ok=True)
     stamp.touch()
