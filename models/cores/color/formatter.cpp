@@ -252,8 +252,9 @@ void Formatter::process(const Settings& settings, std::span<const std::uint32_t>
       simd::enabled() ? HWY_DYNAMIC_DISPATCH(format_block) : HWY_STATIC_DISPATCH(format_block);
   while (!in.empty()) {
     const auto words = input_.take(in);
-    format(settings, words.data() - settings.latency, static_cast<std::ptrdiff_t>(words.size()), out);
     in = in.subspan(words.size());
+    if (out == nullptr) continue;
+    format(settings, words.data() - settings.latency, static_cast<std::ptrdiff_t>(words.size()), out);
     out += words.size() * (settings.twice ? 2 : 1);
   }
 }

@@ -41,7 +41,7 @@ class Formatter {
     friend bool operator==(const Settings&, const Settings&) = default;
   };
 
-  /// Writes one word for each of `in`, or two.
+  /// Writes one word for each of `in`, or two. With a null `out` it only remembers the input.
   void process(const Settings& settings, std::span<const std::uint32_t> in, std::uint32_t* out);
 
  private:
