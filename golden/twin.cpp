@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <stdexcept>
 
+#include "vboard/kernel/text.hpp"
+
 namespace vboard::golden {
 
 namespace twins {
@@ -51,9 +53,16 @@ std::span<const Twin> all_twins() {
 
 const Twin* find_twin(std::string_view name) {
   for (const Twin& twin : all_twins()) {
-    if (twin.name == name) return &twin;
+    if (same_name(twin.name, name)) return &twin;
   }
   return nullptr;
+}
+
+const Twin& twin_named(std::string_view name) {
+  if (const Twin* twin = find_twin(name)) return *twin;
+  std::vector<std::string> names;
+  for (const Twin& twin : all_twins()) names.push_back(twin.name);
+  throw_unknown("core", name, names);
 }
 
 Trial make_trial(const Twin& twin, std::size_t case_index, std::uint64_t seed, std::size_t cycles) {

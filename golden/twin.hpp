@@ -124,6 +124,8 @@ struct Twin {
 std::span<const Twin> all_twins();
 /// Null if there is none of that name.
 const Twin* find_twin(std::string_view name);
+/// Throws `Error` with the nearest name.
+const Twin& twin_named(std::string_view name);
 
 /// One case with the reference's answers.
 struct Trial {

@@ -1,5 +1,13 @@
-vboard_layer(rtl . USES vboard_golden)
+vboard_layer(rtl . EXCLUDE "^(dpi|examples)/" USES vboard_golden)
 set_source_files_properties(lockstep.cpp PROPERTIES INCLUDE_DIRECTORIES ${CMAKE_CURRENT_BINARY_DIR})
+
+add_library(vboard_dpi SHARED dpi/vboard_dpi.cpp)
+add_library(vboard::dpi ALIAS vboard_dpi)
+set_target_properties(vboard_dpi PROPERTIES EXPORT_NAME dpi LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+target_compile_options(vboard_dpi PRIVATE ${VBOARD_COMPILE_OPTIONS})
+target_link_libraries(vboard_dpi PRIVATE vboard_golden)
+# The simulator that loads it sees the C functions and nothing else.
+target_link_options(vboard_dpi PRIVATE LINKER:--exclude-libs,ALL LINKER:--as-needed)
 
 if(NOT verilator_FOUND)
   message(STATUS "Verilator was not found: building without the RTL twins")

@@ -3,7 +3,8 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <stdexcept>
+
+#include "vboard/kernel/error.hpp"
 
 #define VBOARD_TWIN(stem) extern "C" vboard::rtl::Module* vboard_make_vboard_##stem();
 #include "vboard_modules.inc"
@@ -45,7 +46,7 @@ class Harness {
       set_clock(true);
     }
     if (module_.stopped()) {
-      throw std::runtime_error(fmt::format("the module stopped the simulation in case {}", trial.name));
+      throw Error(fmt::format("the module stopped the simulation in case {}", trial.name));
     }
   }
 
@@ -56,9 +57,9 @@ class Harness {
     const auto kind = [](bool input, int width) {
       return fmt::format("an {} of {} bit{}", input ? "input" : "output", width, width == 1 ? "" : "s");
     };
-    throw std::invalid_argument(fmt::format(
-        "{} needs port {} as {}, but the module has {}", twin_.name, port.name, kind(is_input, port.width),
-        signal == nullptr ? "no such port" : kind(signal->is_input, signal->width)));
+    throw Error(fmt::format("{} needs port {} as {}, but the module has {}", twin_.name, port.name,
+                            kind(is_input, port.width),
+                            signal == nullptr ? "no such port" : kind(signal->is_input, signal->width)));
   }
 
   std::vector<Signal> bind_all(const std::vector<Port>& ports, bool is_input) const {
@@ -181,8 +182,7 @@ LockstepResult run_lockstep(const Twin& twin, Module& module, std::uint64_t seed
 
 std::function<std::size_t()> verilated_baseline(std::string_view twin_name) {
   constexpr std::size_t cycles = 1 << 14;
-  const Twin* twin = golden::find_twin(twin_name);
-  if (twin == nullptr) throw std::invalid_argument(fmt::format("there is no twin {}", twin_name));
+  const Twin* twin = &golden::twin_named(twin_name);
   const std::shared_ptr<Module> module = make_module(*twin);
   if (!module) return {};
   return [module, harness = Harness(*twin, *module), actual = std::vector<Column>(),

@@ -11,7 +11,7 @@ set_target_properties(vboard_tests PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT
 # The time goes into the libraries, which are optimised; optimising the test macros only slows the build.
 target_compile_options(vboard_tests PRIVATE ${VBOARD_COMPILE_OPTIONS} -O0)
 target_compile_definitions(vboard_tests PRIVATE CATCH_CONFIG_FAST_COMPILE)
-target_link_libraries(vboard_tests PRIVATE vboard_runner vboard_systemc Catch2::Catch2)
+target_link_libraries(vboard_tests PRIVATE vboard_runner vboard_dpi vboard_systemc Catch2::Catch2)
 set_source_files_properties(unit/support/environment.cpp PROPERTIES COMPILE_DEFINITIONS
   "VBOARD_SOURCE_DIR=\"${PROJECT_SOURCE_DIR}\";VBOARD_BINARY_DIR=\"${PROJECT_BINARY_DIR}\"")
 catch_discover_tests(vboard_tests PROPERTIES TIMEOUT 600 SKIP_REGULAR_EXPRESSION "SKIPPED:")
