@@ -1,0 +1,34 @@
+#pragma once
+
+#include <array>
+#include <string>
+
+#include "vboard/chips/tw2960/channel.hpp"
+#include "vboard/kernel/diagnostic.hpp"
+
+namespace vboard::tw2960 {
+
+using Channels = std::array<Channel, 4>;
+
+/// The diagnostics of the video channels. Each names the first channel that has its fault.
+class ChannelFaults {
+ public:
+  explicit ChannelFaults(Part& chip);
+
+  void update(const Channels& channels, Time at);
+
+ private:
+  Fault wrong_input_;
+  Fault powered_down_;
+  Fault standard_mismatch_;
+  Fault standard_disabled_;
+  Fault subcarrier_;
+  Fault crop_;
+  Fault clamp_;
+  Fault peaking_;
+};
+
+/// "PAL in colour on VIN1A", "no video".
+std::string describe(const Channel& channel);
+
+}  // namespace vboard::tw2960

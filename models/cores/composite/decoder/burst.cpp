@@ -1,0 +1,133 @@
+#include "vboard/cores/composite/decoder/burst.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <cstdlib>
+
+namespace vboard::decoder {
+namespace {
+
+constexpr std::array<Angle, 2> band_steps{facts_of(Standard::ntsc).subcarrier_step,
+                                          facts_of(Standard::pal).subcarrier_step};
+constexpr int taps = 32;
+constexpr std::array<int, 2> half_starts{-26, -6};
+constexpr int lines_per_verdict = 128;
+constexpr int faintest_burst = 60;
+
+using Kernel = std::array<std::int16_t, taps>;
+
+/// A Hann window on a sine or cosine whose phase is zero at the centre of the burst. A sine wave of amplitude
+/// A correlates to 16384 A.
+constexpr Kernel kernel(Angle step, int first, double phase) {
+  Kernel weights{};
+  for (int n = 0; n < taps; ++n) {
+    const double window = 1 - exact::cos(2 * exact::pi * (n + 0.5) / taps);
+    const double carrier = exact::sin(2 * exact::pi * step / 4294967296.0 * (first + n) + phase);
+    weights[n] = static_cast<std::int16_t>(exact::round(2 * 16384.0 / taps * window * carrier));
+  }
+  return weights;
+}
+
+/// By band, half of the burst, and component.
+constexpr auto kernels = [] {
+  std::array<std::array<std::array<Kernel, 2>, 2>, 2> table{};
+  for (int band = 0; band < 2; ++band) {
+    for (int half = 0; half < 2; ++half) {
+      table[band][half] = {kernel(band_steps[band], half_starts[half], 0),
+                           kernel(band_steps[band], half_starts[half], exact::pi / 2)};
+    }
+  }
+  return table;
+}();
+
+int dot(const std::int16_t* samples, const Kernel& weights) {
+  int sum = 0;
+  for (int n = 0; n < taps; ++n) sum += samples[n] * weights[n];
+  return sum / 2;
+}
+
+int length(const std::array<int, 2>& vector) { return to_polar(vector[0], vector[1]).magnitude; }
+
+}  // namespace
+
+BurstPair measure_bursts(const std::int16_t* converted, std::int64_t sample) {
+  BurstPair bursts;
+  for (int band = 0; band < 2; ++band) {
+    const auto part = [&](int half, int component) {
+      return dot(converted + half_starts[half], kernels[band][half][component]);
+    };
+    const std::int64_t early_u = part(0, 0), early_v = part(0, 1), late_u = part(1, 0), late_v = part(1, 1);
+    const Polar both = to_polar(early_u + late_u, early_v + late_v);
+    const std::int64_t along = late_u * early_u + late_v * early_v;
+    const std::int64_t across = late_v * early_u - late_u * early_v;
+    const int excess = std::max(36 - std::countl_zero<std::uint64_t>(std::abs(along) | std::abs(across)), 0);
+    const Polar turn = to_polar(along >> excess, across >> excess);
+    const std::int64_t contrast = std::max(std::abs(late_u - early_u), std::abs(late_v - early_v));
+    bursts[band] = {sample, both.magnitude >> 14, both.angle, turn.angle, static_cast<int>(contrast >> 14)};
+  }
+  return bursts;
+}
+
+void Recognizer::take(const BurstPair& bursts, const RecognitionSettings& settings) {
+  const int sign = lines_ % 2 == 0 ? 1 : -1;
+  for (int band = 0; band < 2; ++band) {
+    const Burst& now = bursts[band];
+    const Burst& before = previous_[band];
+    const int weight = std::min(now.amplitude, before.amplitude);
+    const Angle step =
+        now.phase - before.phase - band_steps[band] * static_cast<Angle>(now.sample - before.sample);
+    Evidence& evidence = evidence_[band];
+    evidence.weight += weight;
+    for (int component = 0; component < 2; ++component) {
+      const int part = weight * sine_of(step + component * degrees(90)) / unit_sine;
+      evidence.step[component] += part;
+      evidence.alternating_step[component] += sign * part;
+    }
+    evidence.steady_drift += weight * cosine_of(now.drift) / unit_sine;
+    evidence.alternating_drift += sign * weight * sine_of(now.drift) / unit_sine;
+  }
+  previous_ = bursts;
+  if (++lines_ < lines_per_verdict) return;
+
+  const Verdict verdict = judge(settings);
+  if (verdict == last_) {
+    verdict_ = verdict;
+    settled_ = true;
+  }
+  last_ = verdict;
+  evidence_ = {};
+  lines_ = 0;
+}
+
+/// NTSC's burst makes the same step on every line, and PAL's a quarter turn one way and then the other.
+/// SECAM's two rest frequencies show as a drift that differs between odd and even lines.
+Recognizer::Verdict Recognizer::judge(const RecognitionSettings& settings) const {
+  const bool high = evidence_[1].weight > evidence_[0].weight;
+  const Evidence& evidence = evidence_[high ? 1 : 0];
+  if (evidence.weight < faintest_burst * lines_per_verdict * (settings.sensitive ? 1 : 8)) return {};
+  const auto exceeds = [&](int sum, int threshold, int scale) {
+    return std::int64_t{sum} * scale > std::int64_t{evidence.weight} * threshold;
+  };
+  if (high && exceeds(evidence.steady_drift, 2, 3) &&
+      exceeds(std::abs(evidence.alternating_drift), settings.secam_threshold * settings.secam_threshold,
+              8192)) {
+    return {ColorCoding::secam, true};
+  }
+  const int steady = length(evidence.step);
+  const int swinging = length(evidence.alternating_step);
+  if (steady > swinging && exceeds(steady, settings.ntsc_threshold, 60)) return {ColorCoding::ntsc, high};
+  if (swinging > steady && exceeds(swinging, settings.pal_threshold, 60)) return {ColorCoding::pal, high};
+  return {};
+}
+
+std::optional<Standard> Recognizer::standard(bool fifty_hertz) const {
+  for (int index = 0; index <= static_cast<int>(Standard::ntsc_50); ++index) {
+    const StandardFacts facts = facts_of(static_cast<Standard>(index));
+    if (facts.fifty_hertz == fifty_hertz && verdict_ == Verdict{facts.coding, facts.high_subcarrier()}) {
+      return static_cast<Standard>(index);
+    }
+  }
+  return std::nullopt;
+}
+
+}  // namespace vboard::decoder
