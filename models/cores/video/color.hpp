@@ -4,6 +4,11 @@
 
 namespace vboard::video {
 
+/// What a picture that does not say is taken to have: BT.601 up to 576 rows, BT.709 above.
+constexpr Colorimetry usual_colorimetry(int height) {
+  return height <= 576 ? Colorimetry::bt601 : Colorimetry::bt709;
+}
+
 /// Full-range RGB to studio-range YCbCr and back, with 16-bit coefficients, rounded and clipped to 10 bits.
 Color to_ycbcr(const Color& rgb, Colorimetry colorimetry);
 Color to_rgb(const Color& ycbcr, Colorimetry colorimetry);
