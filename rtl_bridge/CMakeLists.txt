@@ -1,5 +1,13 @@
-vboard_layer(rtl . EXCLUDE "^(dpi|examples)/" USES vboard_golden)
-set_source_files_properties(lockstep.cpp PROPERTIES INCLUDE_DIRECTORIES ${CMAKE_CURRENT_BINARY_DIR})
+vboard_layer(rtl . EXCLUDE "^(dpi|examples)/" USES vboard_golden PRIVATE ${CMAKE_DL_LIBS})
+set_source_files_properties(compile.cpp lockstep.cpp PROPERTIES INCLUDE_DIRECTORIES ${CMAKE_CURRENT_BINARY_DIR})
+
+# The library carries the files with which it compiles a user's module.
+foreach(file compile.sh verilate.sh module.hpp)
+  string(MAKE_C_IDENTIFIER ${file} variable)
+  file(READ ${file} ${variable})
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${file})
+endforeach()
+configure_file(toolkit.inc.in toolkit.inc @ONLY)
 
 add_library(vboard_dpi SHARED dpi/vboard_dpi.cpp)
 add_library(vboard::dpi ALIAS vboard_dpi)

@@ -51,8 +51,8 @@ class Harness {
   }
 
  private:
-  Signal bind(const Port& port, bool is_input) const {
-    const Signal* signal = module_.find(port.name);
+  ModulePort bind(const Port& port, bool is_input) const {
+    const ModulePort* signal = module_.find(port.name);
     if (signal != nullptr && signal->is_input == is_input && signal->width == port.width) return *signal;
     const auto kind = [](bool input, int width) {
       return fmt::format("an {} of {} bit{}", input ? "input" : "output", width, width == 1 ? "" : "s");
@@ -62,8 +62,8 @@ class Harness {
                             signal == nullptr ? "no such port" : kind(signal->is_input, signal->width)));
   }
 
-  std::vector<Signal> bind_all(const std::vector<Port>& ports, bool is_input) const {
-    std::vector<Signal> signals(ports.size());
+  std::vector<ModulePort> bind_all(const std::vector<Port>& ports, bool is_input) const {
+    std::vector<ModulePort> signals(ports.size());
     for (std::size_t p = 0; p < ports.size(); ++p) signals[p] = bind(ports[p], is_input);
     return signals;
   }
@@ -75,7 +75,7 @@ class Harness {
 
   void reset(const Trial& trial) const {
     for (std::size_t p = 0; p < settings_.size(); ++p) settings_[p].write(trial.settings.values()[p]);
-    for (const Signal& input : inputs_) input.write(0);
+    for (const ModulePort& input : inputs_) input.write(0);
     reset_.write(1);
     for (int n = 0; n < reset_cycles; ++n) {
       set_clock(false);
@@ -86,8 +86,8 @@ class Harness {
 
   const Twin& twin_;
   Module& module_;
-  Signal clock_, reset_;
-  std::vector<Signal> settings_, inputs_, outputs_;
+  ModulePort clock_, reset_;
+  std::vector<ModulePort> settings_, inputs_, outputs_;
 };
 
 /// Cycle n of the case runs from 10 n ns, and its clock edge is in its middle.

@@ -7,7 +7,7 @@
 namespace vboard::rtl {
 
 /// A port of a Verilated module. Verilator keeps it in the smallest unsigned type that fits.
-struct Signal {
+struct ModulePort {
   std::string_view name;
   int width = 0;
   bool is_input = false;
@@ -41,20 +41,20 @@ class Module {
 
   /// Lets the logic settle after a change of inputs.
   virtual void evaluate() = 0;
-  /// Whether the module has called $finish, $stop, $error or $fatal, or has failed to settle.
+  /// Whether the module has called $finish, $stop, $error or $fatal.
   virtual bool stopped() const = 0;
 
-  const std::vector<Signal>& signals() const { return signals_; }
+  const std::vector<ModulePort>& ports() const { return ports_; }
   /// Null if there is no such port.
-  const Signal* find(std::string_view name) const {
-    for (const Signal& signal : signals_) {
-      if (signal.name == name) return &signal;
+  const ModulePort* find(std::string_view name) const {
+    for (const ModulePort& port : ports_) {
+      if (port.name == name) return &port;
     }
     return nullptr;
   }
 
  protected:
-  std::vector<Signal> signals_;
+  std::vector<ModulePort> ports_;
 };
 
 }  // namespace vboard::rtl

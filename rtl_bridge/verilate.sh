@@ -35,14 +35,14 @@ END
   sed -En 's/^ *VL_(IN|OUT|INOUT)(8|16|64|W)?\(&((__SYM__)?([A-Za-z0-9_]+)),([0-9]+),([0-9]+).*/\1 \3 \5 \6 \7/p' \
     "V$top.h" | while read -r direction member name msb lsb; do
     [ "$direction" = IN ] && is_input=true || is_input=false
-    echo "    signals_.push_back({\"$name\", $((msb - lsb + 1)), $is_input, &top.$member});"
+    echo "    ports_.push_back({\"$name\", $((msb - lsb + 1)), $is_input, &top.$member});"
   done
   cat <<END
   }
   ~Model() override { Verilated::threadContextp(&context); }
   void evaluate() override {
     Verilated::threadContextp(&context);
-    top.eval();
+    if (!stopped()) top.eval();
   }
   bool stopped() const override { return context.gotFinish() || context.gotError(); }
 };

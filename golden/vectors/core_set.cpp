@@ -45,10 +45,10 @@ module testbench;
                             input logic [63:0] tb_actual, input logic [63:0] tb_expected);
     tb_compared++;
     if (tb_actual !== tb_expected) begin
-      if (tb_errors < 10)
-        $display("case %s, cycle %0d: %s is 0x%0h, expected 0x%0h", tb_case, tb_cycle, tb_port, tb_actual,
-                 tb_expected);
+      $display("case %s, cycle %0d: %s is 0x%0h, expected 0x%0h", tb_case, tb_cycle, tb_port, tb_actual,
+               tb_expected);
       tb_errors++;
+      if (tb_errors == 10) $fatal(1, "FAIL {name}: 10 values differ, so the run ends here");
     end
   endtask
 
