@@ -1,4 +1,4 @@
-vboard_layer(golden . USES vboard_stimuli PRIVATE nlohmann_json::nlohmann_json OpenSSL::Crypto)
+vboard_layer(golden . USES vboard_stimuli PRIVATE nlohmann_json::nlohmann_json ZLIB::ZLIB OpenSSL::Crypto)
 set_source_files_properties(vectors/manifest.cpp PROPERTIES COMPILE_DEFINITIONS VBOARD_VERSION="${PROJECT_VERSION}")
 
 # vboard_write_twin_list(FILE STEM...) writes VBOARD_TWIN(STEM) lines, for a source to include.

@@ -64,10 +64,7 @@ I2cBus& Board::bus(int number) {
   return *(buses_[number] = &made);
 }
 
-void Board::attach(I2cTarget& target, int bus_number) {
-  if (carrier_ != nullptr) return carrier_->carry(target, bus(bus_number));
-  bus(bus_number).attach(target);
-}
+void Board::attach(I2cTarget& target, int bus_number) { bus(bus_number).attach(target); }
 
 void Board::connect(std::string_view from, std::string_view to) {
   const auto [source, output] = part_and_port(from);

@@ -20,12 +20,11 @@ class Board : public Host {
     Port* to = nullptr;
   };
 
-  /// Lets a simulator that hosts the board carry its traffic and keep its time.
+  /// Lets a simulator that hosts the board carry its streams and keep its time.
   class Carrier {
    public:
     virtual ~Carrier() = default;
     virtual void carry(Output& from, InputPort& to) = 0;
-    virtual void carry(I2cTarget& target, I2cBus& bus) = 0;
     /// Returns when the simulator has reached `time`.
     virtual void pass_time(Time time) = 0;
   };
@@ -53,8 +52,6 @@ class Board : public Host {
   /// As connect("cam.out", "tx.vd").
   void connect(std::string_view from, std::string_view to);
   const std::vector<Net>& nets() const { return nets_; }
-  /// Makes `earlier` advance before `later`, for a stream that travels by other means than `connect`.
-  void order(Part& earlier, Part& later);
 
   /// The longest step. It changes the speed and no result.
   void set_quantum(Time quantum);
@@ -98,6 +95,7 @@ class Board : public Host {
  private:
   void connect_streams(Output& from, InputPort& to);
   void agree_layouts();
+  void order(Part& earlier, Part& later);
   bool feeds(const Part& source, const Part& sink) const;
   void sort_by_data_flow();
   void step_to(Time until);

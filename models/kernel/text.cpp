@@ -56,7 +56,7 @@ struct Unit {
 /// The power of ten that the unit `text` stands for.
 int exponent_of(std::string_view text, const std::vector<Unit>& units) {
   std::string name(trimmed(text));
-  for (const std::string_view micro : {"µ", "μ"}) {
+  for (const std::string_view micro : {"µ", "μ", "\xB5"}) {
     if (name.starts_with(micro)) name.replace(0, micro.size(), "u");
   }
   std::vector<std::string> names;

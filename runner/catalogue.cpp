@@ -1,0 +1,56 @@
+#include "vboard/runner/catalogue.hpp"
+
+#include "vboard/kernel/i2c_bus.hpp"
+#include "vboard/kernel/text.hpp"
+#include "vboard/stimuli/player.hpp"
+
+namespace vboard {
+namespace {
+
+std::unique_ptr<Part> make_bus(std::string /*name*/) {
+  return std::make_unique<I2cBus>(0);
+}  // NOLINT(performance-*)
+
+std::vector<PartType>& catalogue() {
+  static std::vector<PartType> types = {
+      // Chips
+
+      // Sources
+      {"player", "Plays a recording or an analog capture", make_part<Player>},
+
+      // Analyzers
+
+      // Glue
+      {"i2c_bus", "An I2C bus; i2c0 and each bus that a chip names exist unasked", make_bus},
+  };
+  return types;
+}
+
+}  // namespace
+
+const std::vector<PartType>& part_types() { return catalogue(); }
+
+void add_part_type(PartType type) { catalogue().push_back(std::move(type)); }
+
+const PartType& find_part_type(std::string_view name) {
+  std::vector<std::string> names;
+  for (const PartType& type : part_types()) {
+    if (same_name(type.name, name)) return type;
+    names.push_back(type.name);
+  }
+  throw_unknown("part type", name, names);
+}
+
+std::vector<Recipe> recipes_of(std::string_view type) {
+  std::string_view folder = type;
+  for (const PartType& each : part_types()) {
+    if (each.name == type && !each.recipe_folder.empty()) folder = each.recipe_folder;
+  }
+  std::vector<Recipe> found;
+  for (const Recipe& recipe : recipes()) {
+    if (recipe.chip == folder) found.push_back(recipe);
+  }
+  return found;
+}
+
+}  // namespace vboard
