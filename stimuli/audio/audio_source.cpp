@@ -7,18 +7,6 @@
 #include "vboard/kernel/text.hpp"
 
 namespace vboard::stimuli {
-namespace {
-
-std::vector<double> parse_tones(std::string_view text) {
-  std::vector<double> tones;
-  for (const std::string_view tone : split(text, ',')) {
-    tones.push_back(parse_number(tone, "Hz"));
-    if (tones.back() < 0) throw Error(quoted_text(tone) + " is below 0 Hz");
-  }
-  return tones;
-}
-
-}  // namespace
 
 AudioSource::AudioSource(std::string name)
     : Part(std::move(name), "audio_source"),
@@ -30,7 +18,7 @@ AudioSource::AudioSource(std::string name)
             "WAV, FLAC, AIFF, Ogg or MP3 to play in place of the tones"),
       loop_(*this, "loop", true, "Repeat the file; else silence follows it"),
       tones_(*this, "tone", "1kHz", "A sine for each channel; a short list repeats, and 0 is silence",
-             "frequencies with commas between", parse_tones),
+             "frequencies with commas between", media::parse_tones),
       level_(*this, "level", -20, -150, 0, "dB", "The tones' level against full scale"),
       rate_(*this, "rate", 48000, 1000, 768000, "Hz", "Sample rate; a file at another rate is converted"),
       ppm_(*this, "ppm", 0, -200000, 200000, "ppm", "Error of its own clock"),

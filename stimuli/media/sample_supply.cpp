@@ -10,6 +10,7 @@
 #include "vboard/cores/dsp/phase_table.hpp"
 #include "vboard/cores/support/exact_math.hpp"
 #include "vboard/kernel/error.hpp"
+#include "vboard/kernel/text.hpp"
 #include "vboard/stimuli/io/file.hpp"
 
 namespace vboard::media {
@@ -97,6 +98,15 @@ class SoundFile {
   std::vector<audio::Sample> window_;
   std::int64_t first_ = 0;
 };
+
+std::vector<double> parse_tones(std::string_view text) {
+  std::vector<double> tones;
+  for (const std::string_view tone : split(text, ',')) {
+    tones.push_back(parse_number(tone, "Hz"));
+    if (tones.back() < 0) throw Error(quoted_text(tone) + " is below 0 Hz");
+  }
+  return tones;
+}
 
 SampleSupply::SampleSupply(const Sound& sound, int rate_hz, int channels)
     : rate_hz_(rate_hz), channels_(channels) {

@@ -20,6 +20,9 @@ struct Sound {
   double tone_dbfs = -20;
 };
 
+/// Frequencies with commas between. Throws `Error`.
+std::vector<double> parse_tones(std::string_view text);
+
 class SoundFile;
 
 /// Endless sound at a given rate. A whole-number file at that rate comes out bit for bit; another rate is

@@ -41,7 +41,7 @@ std::uint32_t slots_of(const hdmi::AudioFrame& frame, int channel) {
 AudioOutput::AudioOutput(Part& chip, RegisterFile& registers, PacketStore& packets)
     : registers_(registers),
       packets_(packets),
-      i2s_(chip, "i2s", Signal::i2s, "LRCLK in bit 0 and I2S0 to I2S3 above it, at SCLK"),
+      i2s_(chip, "i2s", "LRCLK in bit 0 and I2S0 to I2S3 above it, at SCLK"),
       spdif_(chip, "spdif", Signal::spdif, "The first two channels in biphase mark"),
       mclkout_(chip, "mclkout", "Audio master clock"),
       mclkin_(chip, "mclkin", "Audio master clock, used with MCLK_EXTERNAL"),
@@ -84,9 +84,9 @@ void AudioOutput::configure(bool driving, Time at) {
   mclk_divider_ = registers_.flag("MCLK_PLL_ENABLE") ? static_cast<int>(registers_.get("MCLK_PLL_N") + 1) : 1;
 
   const auto mode = static_cast<I2sMode>(registers_.get("I2S_MODE"));
-  audio::I2sFormat format = i2s_format(mode, static_cast<int>(registers_.get("I2S_WIDTH")));
-  format.lines = lines;
-  serializer_.set_format(format);
+  i2s_.format = i2s_format(mode, static_cast<int>(registers_.get("I2S_WIDTH")));
+  i2s_.format.lines = lines;
+  serializer_.set_format(i2s_.format);
   raw_subframes_ = mode == I2sMode::raw;
 
   if (!i2s_driven_) mclkout_.stop(at);

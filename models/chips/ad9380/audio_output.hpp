@@ -7,7 +7,7 @@
 #include "vboard/chips/ad9380/derived_clock.hpp"
 #include "vboard/chips/ad9380/packet_store.hpp"
 #include "vboard/cores/audio/fifo.hpp"
-#include "vboard/cores/audio/i2s.hpp"
+#include "vboard/kernel/i2s_output.hpp"
 #include "vboard/kernel/part.hpp"
 
 namespace vboard::ad9380 {
@@ -61,7 +61,7 @@ class AudioOutput {
 
   RegisterFile& registers_;
   PacketStore& packets_;
-  Output i2s_;
+  I2sOutput i2s_;
   Output spdif_;
   ClockOutput mclkout_;
   ClockInput mclkin_;
