@@ -1,5 +1,6 @@
 #include "vboard/runner/catalogue.hpp"
 
+#include "vboard/chips/tw2960/tw2960.hpp"
 #include "vboard/kernel/i2c_bus.hpp"
 #include "vboard/kernel/text.hpp"
 #include "vboard/stimuli/player.hpp"
@@ -14,6 +15,7 @@ std::unique_ptr<Part> make_bus(std::string /*name*/) {
 std::vector<PartType>& catalogue() {
   static std::vector<PartType> types = {
       // Chips
+      {"tw2960", "Four composite video decoders at 960H, and an audio codec", make_part<tw2960::Tw2960>},
 
       // Sources
       {"player", "Plays a recording or an analog capture", make_part<Player>},
