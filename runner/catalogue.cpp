@@ -1,26 +1,31 @@
 #include "vboard/runner/catalogue.hpp"
 
 #include "vboard/chips/tw2960/tw2960.hpp"
+#include "vboard/chips/tw6872/tw6872.hpp"
+#include "vboard/golden/sdi/sdi_analyzer.hpp"
 #include "vboard/kernel/i2c_bus.hpp"
 #include "vboard/kernel/text.hpp"
 #include "vboard/stimuli/player.hpp"
+#include "vboard/stimuli/video/video_source.hpp"
 
 namespace vboard {
 namespace {
 
-std::unique_ptr<Part> make_bus(std::string /*name*/) {
-  return std::make_unique<I2cBus>(0);
-}  // NOLINT(performance-*)
+// NOLINTNEXTLINE(performance-unnecessary-value-param)
+std::unique_ptr<Part> make_bus(std::string /*name*/) { return std::make_unique<I2cBus>(0); }
 
 std::vector<PartType>& catalogue() {
   static std::vector<PartType> types = {
       // Chips
+      {"tw6872", "SD, HD and 3G SDI transmitter with audio and VC-2", make_part<tw6872::Tw6872>},
       {"tw2960", "Four composite video decoders at 960H, and an audio codec", make_part<tw2960::Tw2960>},
 
       // Sources
+      {"video_source", "Pictures as BT.656 or BT.1120", make_part<stimuli::VideoSource>},
       {"player", "Plays a recording or an analog capture", make_part<Player>},
 
       // Analyzers
+      {"sdi_analyzer", "Receives and checks SDI and PRBS", make_part<golden::SdiAnalyzer>},
 
       // Glue
       {"i2c_bus", "An I2C bus; i2c0 and each bus that a chip names exist unasked", make_bus},

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "vboard/cores/sdi/prbs.hpp"
+#include "vboard/cores/sdi/receiver.hpp"
+#include "vboard/cores/video/picture.hpp"
+#include "vboard/golden/sdi/packet_log.hpp"
+#include "vboard/kernel/part.hpp"
+#include "vboard/stimuli/media/y4m.hpp"
+
+namespace vboard::golden {
+
+/// An SDI receiver that knows only the bits and their rate. It finds the format, counts errors, checks PRBS,
+/// and writes what it receives.
+class SdiAnalyzer : public Part, private sdi::Receiver::Listener {
+ public:
+  explicit SdiAnalyzer(std::string name);
+
+  Input<std::uint8_t> in;
+
+  /// The last whole picture; empty until there has been one.
+  const video::Picture& picture() const { return latest_; }
+
+  Condition condition() const override;
+  void exhibit(Exhibits& exhibits) const override;
+  void finish() override;
+
+ private:
+  void start() override;
+  void advance(Time from, Time until) override;
+  void line_received(const sdi::ReceivedLine& line) override;
+  void lock_lost() override;
+
+  void add_metrics();
+  void expire(Time time);
+  void find_packets(const sdi::ReceivedLine& line, std::span<const sdi::Word> space, bool vertical);
+  void store_row(const sdi::ReceivedLine& line);
+  /// Takes `picture`, and leaves an old one in its place.
+  void show(video::Picture& picture, const video::Raster& raster);
+
+  FileSetting video_path_;
+  std::optional<media::Y4mWriter> video_;
+  PacketLog packets_;
+  std::vector<SdiTap*> taps_ = {&packets_};
+
+  sdi::Receiver receiver_{*this};
+  sdi::PrbsChecker prbs_;
+  double bit_rate_ = 0;
+  Time last_edge_ = 0;
+
+  std::vector<sdi::Word> stream_;
+  video::Picture filling_;
+  int rows_ = 0;
+  video::Picture latest_;
+  const video::Raster* latest_raster_ = nullptr;
+  std::uint64_t frames_ = 0;
+};
+
+}  // namespace vboard::golden
