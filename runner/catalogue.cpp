@@ -3,6 +3,7 @@
 #include "vboard/chips/tw2960/tw2960.hpp"
 #include "vboard/chips/tw6872/tw6872.hpp"
 #include "vboard/golden/sdi/sdi_analyzer.hpp"
+#include "vboard/golden/video/video_analyzer.hpp"
 #include "vboard/kernel/i2c_bus.hpp"
 #include "vboard/kernel/text.hpp"
 #include "vboard/stimuli/player.hpp"
@@ -26,6 +27,8 @@ std::vector<PartType>& catalogue() {
 
       // Analyzers
       {"sdi_analyzer", "Receives and checks SDI and PRBS", make_part<golden::SdiAnalyzer>},
+      {"video_analyzer", "Measures and records BT.656, BT.1120 and pixel buses",
+       make_part<golden::VideoAnalyzer>},
 
       // Glue
       {"i2c_bus", "An I2C bus; i2c0 and each bus that a chip names exist unasked", make_bus},

@@ -28,8 +28,10 @@ FfmpegDecoder::FfmpegDecoder(const std::string& path, video::Colorimetry colorim
   frames_.reset(fdopen(ends[0], "r"));
 
   // The prefix and the list keep a name, or a playlist's contents, from being taken as an option or a URL.
+  // The width is made even because ffmpeg 5 writes short chroma rows otherwise.
   const std::string filter = fmt::format(
-      "scale=in_color_matrix={0}:out_color_matrix={0}:out_range=tv:flags=bicubic+accurate_rnd+bitexact",
+      "scale=ceil(iw/"
+      "2)*2:ih:in_color_matrix={0}:out_color_matrix={0}:out_range=tv:flags=bicubic+accurate_rnd+bitexact",
       colorimetry == video::Colorimetry::bt601 ? "bt601" : "bt709");
   std::vector<std::string> words{"ffmpeg",      "-nostdin", "-v",        "error", "-protocol_whitelist",
                                  "file",        "-flags",   "+bitexact", "-i",    "file:" + path,
