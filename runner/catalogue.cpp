@@ -1,11 +1,16 @@
 #include "vboard/runner/catalogue.hpp"
 
+#include "vboard/board/oscillator.hpp"
+#include "vboard/board/wiring.hpp"
+#include "vboard/chips/ad9380/ad9380.hpp"
 #include "vboard/chips/tw2960/tw2960.hpp"
 #include "vboard/chips/tw6872/tw6872.hpp"
 #include "vboard/golden/sdi/sdi_analyzer.hpp"
 #include "vboard/golden/video/video_analyzer.hpp"
 #include "vboard/kernel/i2c_bus.hpp"
 #include "vboard/kernel/text.hpp"
+#include "vboard/stimuli/hdmi/eeprom.hpp"
+#include "vboard/stimuli/hdmi/hdmi_source.hpp"
 #include "vboard/stimuli/player.hpp"
 #include "vboard/stimuli/video/video_source.hpp"
 
@@ -23,6 +28,12 @@ std::vector<PartType>& catalogue() {
 
       // Sources
       {"video_source", "Pictures as BT.656 or BT.1120", make_part<stimuli::VideoSource>},
+      {"ad9380", "Video digitiser and HDMI receiver with a colour space converter",
+       make_part<ad9380::Ad9380>},
+      {"tw2960", "Four composite video decoders at 960H, and an audio codec", make_part<tw2960::Tw2960>},
+
+      // Sources
+      {"hdmi_source", "Sends pictures and sound as HDMI or DVI", make_part<stimuli::HdmiSource>},
       {"player", "Plays a recording or an analog capture", make_part<Player>},
 
       // Analyzers
@@ -31,6 +42,9 @@ std::vector<PartType>& catalogue() {
        make_part<golden::VideoAnalyzer>},
 
       // Glue
+      {"24c02", "An I2C EEPROM, by default holding an EDID", make_part<stimuli::Eeprom>},
+      {"oscillator", "A clock for a chip's clock input", make_part<Oscillator>},
+      {"wiring", "Joins two buses whose pins do not match", make_part<Wiring>},
       {"i2c_bus", "An I2C bus; i2c0 and each bus that a chip names exist unasked", make_bus},
   };
   return types;

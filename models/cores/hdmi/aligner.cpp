@@ -9,6 +9,7 @@ namespace {
 constexpr int convincing_run = 6;
 /// Periods are further apart than this, so edges that are nearer belong together.
 constexpr int same_edge_clocks = 20;
+constexpr int convincing_sightings = 4;
 
 /// By what a repeated control character looks like off the wire: the delay that aligns it, or -1.
 constexpr auto aligning_shifts = [] {
@@ -46,7 +47,11 @@ Aligner::Result Aligner::push(std::uint32_t word) {
     edge = edge || channels_[channel].since_edge == 0;
   }
   if (!edge || skew_clocks() > same_edge_clocks) return Result::searching;
-  return skew_clocks() <= max_skew_clocks ? Result::aligned : Result::too_much_skew;
+  if (skew_clocks() <= max_skew_clocks) return Result::aligned;
+  // Noise makes edges too, but not the same ones time after time.
+  sightings_ = delays() == last_delays_ ? std::min(sightings_ + 1, convincing_sightings) : 1;
+  last_delays_ = delays();
+  return sightings_ == convincing_sightings ? Result::too_much_skew : Result::searching;
 }
 
 BitDelays Aligner::delays() const {

@@ -41,6 +41,8 @@ class Aligner {
   };
 
   std::array<Channel, channels> channels_{};
+  BitDelays last_delays_{};
+  int sightings_ = 0;
 };
 
 }  // namespace vboard::hdmi

@@ -210,7 +210,8 @@ void Receiver::begin_period(std::uint32_t word, bool clean) {
     hdmi_mode_ = true;
     vsync_edges_ = 0;
   }
-  if ((island || (hdmi_mode_ && announced)) && control_clocks_ < min_control_clocks) {
+  const bool noisy = clock_ < *std::max_element(faulty_until_.begin(), faulty_until_.end());
+  if ((island || (hdmi_mode_ && announced)) && control_clocks_ < min_control_clocks && !noisy) {
     report(LinkEvent::Kind::short_control_period, control_clocks_);
   }
   period_ = island ? Period::island_start : Period::video_start;

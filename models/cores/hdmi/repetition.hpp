@@ -20,6 +20,8 @@ class RepetitionRemover {
   /// Cr still alternating: the first copy of an even pixel and the last of an odd one are right for both.
   std::span<std::uint32_t> process(std::span<std::uint32_t> words) {
     if (times_ == 1) return words;
+    if (!begun_ && !words.empty()) pixel_ = words[0];
+    begun_ = begun_ || !words.empty();
     std::size_t kept = 0;
     for (const std::uint32_t word : words) {
       if (word & ~previous_ & color::de_bit) copy_ = 0;
@@ -38,6 +40,7 @@ class RepetitionRemover {
 
  private:
   int times_;
+  bool begun_ = false;
   int phase_ = 0;
   int copy_ = 0;  ///< counts through a pair of pixels
   std::uint32_t previous_ = 0;

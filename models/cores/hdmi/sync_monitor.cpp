@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstdlib>
+#include <utility>
 
 #include "vboard/cores/color/pixel_word.hpp"
 
@@ -14,6 +15,8 @@ using color::vsync_bit;
 
 constexpr std::uint32_t watched = hsync_bit | vsync_bit | de_bit;
 constexpr int count_limit = 1 << 24;
+constexpr std::array<int, 2> longest_pulses = {512, 32768};
+constexpr int fewest_lines = 64;
 
 }  // namespace
 
@@ -24,8 +27,9 @@ void SyncMonitor::follow_polarity(std::uint32_t levels) {
     const bool level = (levels & hsync_bit << index) != 0;
     if ((levels & de_bit) != 0 || !levels_) {
       sync.idle_level = level;
-    } else if (!seen_de_) {
-      sync.idle_level = sync.high_lead >= 0;
+    } else if (!seen_de_ && sync.pulse_clocks > longest_pulses[index]) {
+      sync.idle_level = !sync.idle_level;
+      sync.pulse_clocks = 0;
     }
   }
   levels_ = levels;
@@ -52,8 +56,8 @@ bool SyncMonitor::begin_field() {
   raster_.active_lines = active_lines_;
   line_ = active_lines_ = 0;
   const bool in_place = x_ == 0 || (raster_.interlaced && std::abs(2 * x_ - length) <= 1);
-  strays_ = in_place ? 0 : std::min(strays_ + 1, 2);
-  return strays_ == 2;
+  const int stray = in_place ? 0 : x_ % std::max(length / 2, 1) + 1;
+  return std::exchange(last_stray_, stray) == stray && !in_place && raster_.lines >= fewest_lines;
 }
 
 std::optional<SyncMonitor::StrayVsync> SyncMonitor::process(std::span<std::uint32_t> words) {
@@ -76,8 +80,8 @@ std::optional<SyncMonitor::StrayVsync> SyncMonitor::process(std::span<std::uint3
     const std::uint32_t flags = active | (second_field_ ? color::field_bit : 0);
     color::mark(run, ~color::timing_bits, flags, flags);
     const auto clocks = static_cast<std::int64_t>(run.size());
-    syncs_[0].high_lead += levels & hsync_bit ? clocks : -clocks;
-    syncs_[1].high_lead += levels & vsync_bit ? clocks : -clocks;
+    syncs_[0].pulse_clocks = active & hsync_bit ? syncs_[0].pulse_clocks + clocks : 0;
+    syncs_[1].pulse_clocks = active & vsync_bit ? syncs_[1].pulse_clocks + clocks : 0;
     x_ = static_cast<int>(std::min<std::int64_t>(x_ + clocks, count_limit));
     at += run.size();
   }

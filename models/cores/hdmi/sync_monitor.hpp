@@ -8,10 +8,11 @@
 namespace vboard::hdmi {
 
 /// Measures the raster of a stream of link words. In place, it makes both syncs active high and adds FIELD.
-/// A sync's inactive level is the one that it has during DE; before any DE, the one that it has had longest.
+/// A sync's inactive level is the one that it has during DE. Before any DE it is the first level seen, unless
+/// that would make a pulse absurdly long.
 class SyncMonitor {
  public:
-  /// VSYNC has twice running begun neither with HSYNC nor half a line later.
+  /// Two fields running have begun at the same place, which is neither HSYNC nor half a line later.
   struct StrayVsync {
     std::size_t offset;
     int clocks_after_hsync;
@@ -38,7 +39,7 @@ class SyncMonitor {
  private:
   struct Sync {
     bool idle_level = true;
-    std::int64_t high_lead = 0;  ///< clocks spent high, less those spent low
+    std::int64_t pulse_clocks = 0;
   };
 
   void follow_polarity(std::uint32_t levels);
@@ -52,7 +53,7 @@ class SyncMonitor {
   int x_ = 0;
   int line_ = 0;
   int active_lines_ = 0;
-  int strays_ = 0;
+  int last_stray_ = 0;
   bool seen_de_ = false;
   bool began_mid_line_ = false;
   bool second_field_ = false;
