@@ -25,14 +25,11 @@ std::vector<PartType>& catalogue() {
       // Chips
       {"tw6872", "SD, HD and 3G SDI transmitter with audio and VC-2", make_part<tw6872::Tw6872>},
       {"tw2960", "Four composite video decoders at 960H, and an audio codec", make_part<tw2960::Tw2960>},
+      {"ad9380", "Video digitiser and HDMI receiver with a colour space converter",
+       make_part<ad9380::Ad9380>},
 
       // Sources
       {"video_source", "Pictures as BT.656 or BT.1120", make_part<stimuli::VideoSource>},
-      {"ad9380", "Video digitiser and HDMI receiver with a colour space converter",
-       make_part<ad9380::Ad9380>},
-      {"tw2960", "Four composite video decoders at 960H, and an audio codec", make_part<tw2960::Tw2960>},
-
-      // Sources
       {"hdmi_source", "Sends pictures and sound as HDMI or DVI", make_part<stimuli::HdmiSource>},
       {"player", "Plays a recording or an analog capture", make_part<Player>},
 
