@@ -1,2 +1,7 @@
 vboard_layer(runner . EXCLUDE "^main\\.cpp$" USES vboard_rtl
-             PRIVATE vboard_systemc Boost::program_options nlohmann_json::nlohmann_json yaml-cpp)
+             PRIVATE vboard_systemc Boost::program_options nlohmann_json::nlohmann_json yaml-cpp PNG::PNG)
+
+add_executable(vboard main.cpp)
+set_target_properties(vboard PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+target_compile_options(vboard PRIVATE ${VBOARD_COMPILE_OPTIONS})
+target_link_libraries(vboard PRIVATE vboard_runner)

@@ -46,18 +46,22 @@ void RegisterLog::add(const Entry& entry) {
   }
 }
 
-std::vector<RegisterLog::FieldUse> RegisterLog::coverage(const RegisterBank& bank) const {
-  std::vector<FieldUse> uses;
+RegisterLog::Coverage RegisterLog::coverage(const RegisterBank& bank) const {
+  Coverage coverage;
   for (const Field& field : bank.map().fields()) {
-    FieldUse& use = uses.emplace_back(FieldUse{&field});
+    bool read = false;
+    bool written = false;
     for (const FieldPiece& piece : field.pieces) {
       const auto found = touched_.find({&bank, piece.address});
       if (found == touched_.end()) continue;
-      use.read = use.read || found->second[0];
-      use.written = use.written || (found->second[1] && field.writable());
+      read = read || found->second[0];
+      written = written || (found->second[1] && field.writable());
     }
+    if (written) coverage.written.push_back(field.unique_name);
+    if (read) coverage.read.push_back(field.unique_name);
+    if (!written && !read) coverage.untouched.push_back(field.unique_name);
   }
-  return uses;
+  return coverage;
 }
 
 }  // namespace vboard

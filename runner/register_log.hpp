@@ -24,10 +24,11 @@ class RegisterLog {
     std::int64_t repeats = 1;  ///< a poll that gives the same answer stays one entry
   };
 
-  struct FieldUse {
-    const Field* field = nullptr;
-    bool written = false;
-    bool read = false;
+  /// Names of fields.
+  struct Coverage {
+    std::vector<std::string> written;
+    std::vector<std::string> read;
+    std::vector<std::string> untouched;
   };
 
   /// Later entries are only counted.
@@ -38,7 +39,7 @@ class RegisterLog {
 
   const std::vector<Entry>& entries() const { return entries_; }
   std::int64_t dropped() const { return dropped_; }
-  std::vector<FieldUse> coverage(const RegisterBank& bank) const;
+  Coverage coverage(const RegisterBank& bank) const;
 
  private:
   void add(const Entry& entry);

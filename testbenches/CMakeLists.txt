@@ -1,3 +1,8 @@
+# The benchmarks register themselves with `vboard bench`.
+file(GLOB benchmark_sources CONFIGURE_DEPENDS benchmarks/*.cpp)
+target_sources(vboard PRIVATE ${benchmark_sources})
+target_link_libraries(vboard PRIVATE vboard_systemc)
+
 if(NOT VBOARD_TESTS)
   return()
 endif()
@@ -15,3 +20,8 @@ target_link_libraries(vboard_tests PRIVATE vboard_runner vboard_dpi vboard_syste
 set_source_files_properties(unit/support/environment.cpp PROPERTIES COMPILE_DEFINITIONS
   "VBOARD_SOURCE_DIR=\"${PROJECT_SOURCE_DIR}\";VBOARD_BINARY_DIR=\"${PROJECT_BINARY_DIR}\"")
 catch_discover_tests(vboard_tests PROPERTIES TIMEOUT 600 SKIP_REGULAR_EXPRESSION "SKIPPED:")
+
+file(GLOB_RECURSE benches CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} benches/*.yaml)
+foreach(bench IN LISTS benches)
+  add_test(NAME ${bench} COMMAND vboard run ${CMAKE_CURRENT_SOURCE_DIR}/${bench} --strict --out out/${bench})
+endforeach()

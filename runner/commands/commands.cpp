@@ -1,0 +1,72 @@
+#include "vboard/runner/commands/commands.hpp"
+
+#include <fmt/core.h>
+
+#include <csignal>
+#include <cstring>
+
+#include "vboard/kernel/error.hpp"
+#include "vboard/kernel/text.hpp"
+#include "vboard/runner/commands/arguments.hpp"
+
+namespace vboard::commands {
+namespace {
+
+struct Command {
+  std::string_view name;
+  int (*run)(const Words&);
+  std::string_view summary;
+};
+
+constexpr Command command_table[] = {
+    {"run", run, "Run a bench and write its report"},
+    {"doctor", doctor, "Run a bench and say what state each part is in, and why"},
+    {"parts", parts, "List the part types, or one type's ports, parameters, metrics and recipes"},
+    {"regs", regs, "Print a chip's register map, also as C, SystemRDL, JSON or Markdown"},
+    {"bench", bench, "Measure the speed of the cores and chips"},
+};
+
+void show_commands(std::FILE* stream) {
+  fmt::print(stream, "usage: vboard COMMAND [ARGUMENTS]\n\n");
+  for (const Command& command : command_table) fmt::print(stream, "  {:<12}{}\n", command.name, command.summary);
+  fmt::print(stream, "\nSee 'vboard COMMAND --help' for each.\n");
+}
+
+int dispatch(const Words& words) {
+  if (words.empty()) {
+    show_commands(stderr);
+    return exit_bad_input;
+  }
+  if (words[0] == "--help" || words[0] == "-h" || words[0] == "help") {
+    show_commands(stdout);
+    return exit_passed;
+  }
+  std::vector<std::string> names;
+  for (const Command& command : command_table) {
+    if (same_name(command.name, words[0])) return command.run({words.begin() + 1, words.end()});
+    names.emplace_back(command.name);
+  }
+  throw_unknown("command", words[0], names);
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  // A write past a file size limit then fails as a write to a full disk does.
+  std::signal(SIGXFSZ, SIG_IGN);
+  try {
+    const int status = dispatch({argv + 1, argv + argc});
+    if (std::fflush(stdout) != 0) throw Error(fmt::format("cannot write the output: {}", std::strerror(errno)));
+    return status;
+  } catch (const HelpShown&) {
+    return exit_passed;
+  } catch (const std::bad_alloc&) {
+    std::fputs("vboard: error: out of memory\n", stderr);
+  } catch (const std::exception& error) {
+    std::fflush(stdout);
+    std::fprintf(stderr, "vboard: error: %s\n", error.what());
+  }
+  return exit_bad_input;
+}
+
+}  // namespace vboard::commands
