@@ -4,6 +4,7 @@
 #include <yaml-cpp/depthguard.h>
 #include <yaml-cpp/yaml.h>
 
+#include <algorithm>
 #include <set>
 
 #include "vboard/kernel/text.hpp"
@@ -12,9 +13,28 @@
 namespace vboard {
 namespace {
 
+/// The braces of ${name} would end a YAML {map}, so control characters stand in for them during parsing.
+std::string hide_variables(std::string text) {
+  for (std::size_t at = text.find("${"); at != std::string::npos; at = text.find("${", at + 1)) {
+    const std::size_t end = text.find_first_of("{}\n", at + 2);
+    if (end == std::string::npos || text[end] != '}') continue;
+    text[at + 1] = '\2';
+    text[end] = '\3';
+  }
+  return text;
+}
+
+std::string show_variables(std::string text) {
+  std::replace(text.begin(), text.end(), '\2', '{');
+  std::replace(text.begin(), text.end(), '\3', '}');
+  return text;
+}
+
 class BenchReader {
  public:
-  BenchReader(const std::string& text, const std::string& path) : text_(text) { bench_.path = path; }
+  BenchReader(const std::string& text, const std::string& path) : text_(hide_variables(text)) {
+    bench_.path = path;
+  }
 
   BenchFile read() {
     refuse_second_document();
@@ -57,7 +77,7 @@ class BenchReader {
     if (!node.IsScalar())
       throw LocatedError(place_of(node), what + " must be a single value, not a list or map");
     spend(node.Scalar().size());
-    return {node.Scalar(), place_of(node)};
+    return {show_variables(node.Scalar()), place_of(node)};
   }
 
   /// Aliases let a small file stand for a huge one.
@@ -112,8 +132,12 @@ class BenchReader {
       bench_.connections = lines(value, key);
     } else if (section == "steps") {
       bench_.steps = lines(value, key);
+    } else if (section == "matrix") {
+      for (const auto& [name, rows] : entries(value, "matrix")) read_axis(name, rows);
     } else {
-      located(key.where, [&] { throw_unknown("section", key.text, {"name", "parts", "connect", "steps"}); });
+      located(key.where, [&] {
+        throw_unknown("section", key.text, {"name", "parts", "connect", "steps", "matrix"});
+      });
     }
   }
 
@@ -135,7 +159,36 @@ class BenchReader {
     bench_.parts.push_back(std::move(part));
   }
 
-  const std::string& text_;
+  void read_axis(const Phrase& name, const YAML::Node& rows) {
+    constexpr std::size_t longest_label = 200;
+    if (!rows.IsSequence() || rows.size() == 0 || name.text.find('=') != std::string::npos) {
+      throw LocatedError(name.where, "an axis of the matrix is NAME: [VALUE, ...]");
+    }
+    cases_ *= rows.size();
+    if (cases_ > BenchFile::most_cases || bench_.matrix.size() == BenchFile::most_axes) {
+      throw LocatedError(name.where, fmt::format("a matrix is limited to {} axes and {} cases",
+                                                 BenchFile::most_axes, BenchFile::most_cases));
+    }
+    BenchFile::Axis& axis = bench_.matrix.emplace_back(BenchFile::Axis{name});
+    std::set<std::string> labels;
+    for (const YAML::Node& item : rows) {
+      BenchFile::Axis::Row& row = axis.rows.emplace_back();
+      const bool is_map = item.IsMap() && item.size() != 0;
+      for (const auto& [key, value] : is_map ? entries(item, "a row of the matrix") : Entries{{name, item}}) {
+        row.values.emplace_back(key, scalar(value, key.where, quoted_text(key.text)).text);
+      }
+      row.label = row.values.front().second;
+      if (name.text.size() + row.label.size() > longest_label ||
+          !labels.insert(lower_case(row.label)).second) {
+        throw LocatedError(place_of(item), fmt::format("a row is named by its first value, {}, which must be "
+                                                       "short and not repeated",
+                                                       quoted_text(row.label)));
+      }
+    }
+  }
+
+  const std::string text_;
+  std::size_t cases_ = 1;
   BenchFile bench_;
   mutable std::size_t expanded_size_ = 0;
 };

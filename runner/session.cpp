@@ -7,6 +7,7 @@
 #include "vboard/kernel/i2c_bus.hpp"
 #include "vboard/kernel/text.hpp"
 #include "vboard/runner/catalogue.hpp"
+#include "vboard/runner/matrix.hpp"
 #include "vboard/runner/steps/compiler.hpp"
 
 namespace vboard {
@@ -34,7 +35,7 @@ int bus_number_in(const std::string& name) {
 }  // namespace
 
 Session::Session(BenchFile bench, SessionOptions options)
-    : bench_(std::move(bench)), options_(std::move(options)) {
+    : bench_(apply_matrix(std::move(bench), options.matrix)), options_(std::move(options)) {
   located({"--quantum"}, [&] { board_.set_quantum(options_.quantum); });
   board_.on_diagnostic([this](const Diagnostic& diagnostic) { options_.print(diagnostic.line()); });
   options_.prepare(board_);

@@ -24,6 +24,7 @@ struct SessionOptions {
   std::function<void(const std::string&)> print = [](const std::string&) {};
   /// Called with the empty board, before its parts are made.
   std::function<void(Board&)> prepare = [](Board&) {};
+  std::vector<std::string> matrix;  ///< NAME=VALUE: which case of the bench's matrix
 };
 
 struct Check {

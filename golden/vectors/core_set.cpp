@@ -140,8 +140,12 @@ class CoreSet {
       }
       std::uint64_t checked = 0;
       for (std::size_t p = 0; p < outputs_.size(); ++p) {
-        append_hex(outputs_[p], twin_.outputs[p].bits(trial.outputs[p][n]), twin_.outputs[p].width);
-        if (trial.outputs[p][n] == dont_care) continue;
+        const Port& port = twin_.outputs[p];
+        if (trial.outputs[p][n] == dont_care) {
+          outputs_[p].append((port.width + 3) / 4, 'x') += '\n';
+          continue;
+        }
+        append_hex(outputs_[p], port.bits(trial.outputs[p][n]), port.width);
         checked |= std::uint64_t{1} << p;
         ++compared_;
       }

@@ -73,6 +73,19 @@ RecordingInfo parse_info(const nlohmann::json& json) {
   return info;
 }
 
+/// Turns X and Z into 0, and returns their bits.
+std::uint32_t take_unknown_digits(std::string& digits) {
+  const auto is_unknown = [](char digit) { return (digit | 0x20) == 'x' || (digit | 0x20) == 'z'; };
+  // 0x1F is a C prefix, to be refused, and not a word with an unknown digit.
+  if (digits.size() > 2 && digits.starts_with("0x") && !is_unknown(digits.back())) return 0;
+  std::uint32_t unknown = is_unknown(digits.front()) ? ~0U : 0;  // it extends to the left, as in Verilog
+  for (char& digit : digits) {
+    unknown = unknown << 4 | (is_unknown(digit) ? 15 : 0);
+    if (is_unknown(digit)) digit = '0';
+  }
+  return unknown;
+}
+
 }  // namespace
 
 RecordingWriter::RecordingWriter(const std::string& path, const Layout& layout)
@@ -173,10 +186,11 @@ RecordingReader::RecordingReader(const std::string& path, std::size_t element_si
   }
 }
 
-std::size_t RecordingReader::read(void* into, std::size_t count) {
+std::size_t RecordingReader::read(void* into, std::size_t count, std::uint32_t* unknown) {
   if (hex_) {
     std::size_t index = 0;
-    for (std::uint32_t word = 0; index < count && next_hex_word(word); ++index) {
+    for (std::uint32_t word = 0; index < count && next_hex_word(word, unknown); ++index) {
+      if (unknown != nullptr) ++unknown;
       std::memcpy(static_cast<char*>(into) + index * element_size_, &word, element_size_);
     }
     return index;
@@ -209,7 +223,7 @@ int RecordingReader::next_character() {
   }
 }
 
-bool RecordingReader::next_hex_word(std::uint32_t& word) {
+bool RecordingReader::next_hex_word(std::uint32_t& word, std::uint32_t* unknown) {
   constexpr std::size_t longest_word = 24;
   std::string digits;
   std::uint64_t word_line = line_;
@@ -230,6 +244,7 @@ bool RecordingReader::next_hex_word(std::uint32_t& word) {
     }
   }
   if (digits.empty()) return false;
+  if (unknown != nullptr) *unknown = take_unknown_digits(digits);
   const auto [end, failure] = std::from_chars(digits.data(), digits.data() + digits.size(), word, 16);
   if (failure != std::errc() || end != digits.data() + digits.size() ||
       std::uint64_t{word} >> 8 * element_size_ != 0) {

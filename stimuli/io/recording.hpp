@@ -60,12 +60,14 @@ class RecordingReader {
   RecordingReader(const std::string& path, std::size_t element_size);
 
   /// Returns how many elements it read: fewer than asked only at the end.
-  std::size_t read(void* into, std::size_t count);
+  /// With `unknown`, a .hex file may have X and Z digits: they read as 0, and each element's are marked
+  /// there.
+  std::size_t read(void* into, std::size_t count, std::uint32_t* unknown = nullptr);
   void rewind();
 
  private:
   int next_character();
-  bool next_hex_word(std::uint32_t& word);
+  bool next_hex_word(std::uint32_t& word, std::uint32_t* unknown);
 
   InputFile file_;
   std::size_t element_size_;
