@@ -1,10 +1,13 @@
 #include "vboard/runner/catalogue.hpp"
 
+#include "vboard/board/cable.hpp"
 #include "vboard/board/oscillator.hpp"
 #include "vboard/board/wiring.hpp"
 #include "vboard/chips/ad9380/ad9380.hpp"
+#include "vboard/chips/pnx8510/pnx8510.hpp"
 #include "vboard/chips/tw2960/tw2960.hpp"
 #include "vboard/chips/tw6872/tw6872.hpp"
+#include "vboard/golden/composite/composite_analyzer.hpp"
 #include "vboard/golden/sdi/sdi_analyzer.hpp"
 #include "vboard/golden/video/video_analyzer.hpp"
 #include "vboard/kernel/i2c_bus.hpp"
@@ -24,6 +27,9 @@ std::vector<PartType>& catalogue() {
   static std::vector<PartType> types = {
       // Chips
       {"tw6872", "SD, HD and 3G SDI transmitter with audio and VC-2", make_part<tw6872::Tw6872>},
+      {"pnx8510", "Two PAL, NTSC and SECAM encoders, an HD path, and video and audio DACs",
+       make_part<pnx8510::Pnx8510>},
+      {"pnx8511", "The PNX8510 without Macrovision", make_part<pnx8510::Pnx8511>, "pnx8510"},
       {"tw2960", "Four composite video decoders at 960H, and an audio codec", make_part<tw2960::Tw2960>},
       {"ad9380", "Video digitiser and HDMI receiver with a colour space converter",
        make_part<ad9380::Ad9380>},
@@ -35,11 +41,14 @@ std::vector<PartType>& catalogue() {
 
       // Analyzers
       {"sdi_analyzer", "Receives and checks SDI and PRBS", make_part<golden::SdiAnalyzer>},
+      {"composite_analyzer", "Waveform monitor, vectorscope and VBI slicer",
+       make_part<composite::CompositeAnalyzer>},
       {"video_analyzer", "Measures and records BT.656, BT.1120 and pixel buses",
        make_part<golden::VideoAnalyzer>},
 
       // Glue
       {"24c02", "An I2C EEPROM, by default holding an EDID", make_part<stimuli::Eeprom>},
+      {"cable", "A serial or analog cable, with its faults", make_part<Cable>},
       {"oscillator", "A clock for a chip's clock input", make_part<Oscillator>},
       {"wiring", "Joins two buses whose pins do not match", make_part<Wiring>},
       {"i2c_bus", "An I2C bus; i2c0 and each bus that a chip names exist unasked", make_bus},

@@ -19,6 +19,11 @@ target_compile_definitions(vboard_tests PRIVATE CATCH_CONFIG_FAST_COMPILE)
 target_link_libraries(vboard_tests PRIVATE vboard_runner vboard_dpi vboard_systemc Catch2::Catch2)
 set_source_files_properties(unit/support/environment.cpp PROPERTIES COMPILE_DEFINITIONS
   "VBOARD_SOURCE_DIR=\"${PROJECT_SOURCE_DIR}\";VBOARD_BINARY_DIR=\"${PROJECT_BINARY_DIR}\"")
+pkg_check_modules(Zvbi QUIET IMPORTED_TARGET zvbi-0.2)
+if(Zvbi_FOUND)
+  target_link_libraries(vboard_tests PRIVATE PkgConfig::Zvbi)
+  set_source_files_properties(unit/chips/pnx8510_vbi_test.cpp PROPERTIES COMPILE_DEFINITIONS VBOARD_HAS_ZVBI)
+endif()
 catch_discover_tests(vboard_tests PROPERTIES TIMEOUT 600 SKIP_REGULAR_EXPRESSION "SKIPPED:")
 
 file(GLOB_RECURSE benches CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} benches/*.yaml)

@@ -1,0 +1,235 @@
+// The encoder's datapath.
+
+#include "vboard/cores/composite/encoder.hpp"
+
+#include <algorithm>
+#include <cstring>
+
+#include "vboard/cores/dsp/fir.hpp"
+#include "vboard/cores/support/exact_math.hpp"
+
+namespace vboard::composite {
+namespace {
+
+/// Taps with 15 fraction bits, from the centre outwards.
+template <std::size_t Half>
+constexpr std::array<std::int16_t, 2 * Half> mirrored(const std::int16_t (&half)[Half]) {
+  std::array<std::int16_t, 2 * Half> taps{};
+  for (std::size_t k = 0; k < Half; ++k) taps[Half + k] = taps[Half - 1 - k] = half[k];
+  return taps;
+}
+
+// Least-squares designs for samples that are held for two (luma) or four clocks.
+constexpr auto flat_luma = mirrored({16452, 4021, -4196, -1490, 1627, 778, -948, 140});
+constexpr std::array notched_luma{
+    mirrored({12856, 3631, -1065, 2083, 2914, -2130, -4332, -565, 2909, 1559, -580, -896}),
+    mirrored({12729, 2218, -2619, 2501, 5297, 1034, -3215, -2617, -855, 368, 705, 838}),
+    mirrored({13104, 891, -1606, 6004, 4219, -4297, -4904, 1413, 1621, -627, -717, 1283})};
+constexpr auto standard_chroma = mirrored({5411, 4793, 3632, 2151, 1214, 231, -337, -711});
+constexpr auto wide_chroma = mirrored({8498, 6452, 3550, 1014, -875, -1389, -891, 25});
+
+/// By how many clocks the held Y, Cb and Cr trail the sample that they stand for, rounded up.
+constexpr std::array<int, 3> hold_lag{2, 2, 4};
+
+/// 100 % white and 75 % colours.
+constexpr std::array<std::array<int, 3>, 8> bars{{{940, 512, 512},
+                                                  {646, 176, 567},
+                                                  {525, 625, 176},
+                                                  {450, 289, 231},
+                                                  {335, 735, 793},
+                                                  {260, 399, 848},
+                                                  {139, 848, 457},
+                                                  {64, 512, 512}}};
+
+constexpr std::int16_t level(int codes) { return saturate(codes * 16); }
+constexpr std::int16_t unity = INT16_MAX;
+
+/// The gain that `weigh` needs to make levels of filtered samples: `coefficient` times `gain` / 32.
+constexpr std::int16_t matrix_fraction(double coefficient, int gain) {
+  return static_cast<std::int16_t>(exact::round(coefficient * gain * 256));
+}
+
+}  // namespace
+
+void Encoder::process(std::span<const std::uint16_t> words, Outputs outputs) {
+  while (!words.empty()) {
+    const int data_at = settings_.vbi.any() ? data_position() : -1;
+    if (raster_.position == data_at) draw_data();
+    const int stop = raster_.position < data_at ? data_at : raster_.line_clocks();
+    const std::size_t count = std::min<std::size_t>(words.size(), stop - raster_.position);
+    process_run(words.first(count), outputs);
+
+    words = words.subspan(count);
+    outputs.advance(count);
+    word_phase_ = static_cast<int>((word_phase_ + count) % 4);
+    raster_.position += static_cast<int>(count);
+    if (raster_.position == raster_.line_clocks()) start_line();
+  }
+}
+
+void Encoder::process_run(std::span<const std::uint16_t> words, const Outputs& outputs) {
+  const std::size_t count = words.size();
+  const auto wanted = [&](Signal signal) { return outputs.codes[signal] != nullptr; };
+  hold_components(words);
+
+  alignas(64) LineShape y, c;
+  if (settings_.system == ColorSystem::secam) {
+    make_secam(c, count);  // it has a state, so it runs unobserved too
+  } else if (wanted(cvbs) || wanted(chroma)) {
+    make_chroma(c, count);
+  } else {
+    modulator_.skip(count);
+  }
+  if (wanted(cvbs) || wanted(luma)) make_luma(y, count);
+  emit(luma, y, 0, outputs, count);
+  emit(chroma, c, 512, outputs, count);
+  if (wanted(cvbs)) {
+    constexpr std::int16_t half_of_15_16ths = 15 << 10;
+    weigh({y.data(), c.data(), c.data()}, {half_of_15_16ths, half_of_15_16ths, 0}, 0, y.data(), count);
+    emit(cvbs, y, 0, outputs, count);
+  }
+  if (wanted(red) || wanted(green) || wanted(blue)) make_components(outputs, count);
+  if (outputs.flags != nullptr) make_flags(outputs.flags, outputs.fast_flags, count);
+
+  std::memmove(words_.data(), &words_[count], history * sizeof words_[0]);
+  for (auto& lane : held_) std::memmove(lane.data(), &lane[count], history * sizeof lane[0]);
+}
+
+void Encoder::hold_components(std::span<const std::uint16_t> words) {
+  const std::size_t count = words.size();
+  std::copy(words.begin(), words.end(), &words_[history]);
+  const std::uint16_t luma_flip = settings_.luma_signed ? 512 : 0;
+  const std::uint16_t chroma_flip = settings_.chroma_signed ? 512 : 0;
+  split_words(&words_[history], word_phase_, {luma_flip, chroma_flip, chroma_flip},
+              {&held_[0][history], &held_[1][history], &held_[2][history]}, count);
+
+  if (settings_.color_bars) {
+    const int start = raster_.lines == 525 ? 244 : 264;
+    for (int bar = 0; bar < 8; ++bar) {
+      paint(bar == 0 ? 0 : start + 180 * bar, bar == 7 ? longest_line : start + 180 * (bar + 1), bars[bar],
+            count);
+    }
+  }
+  paint(-encoder_delay, settings_.window_start, settings_.border, count);
+  paint(settings_.window_end, longest_line, settings_.border, count);
+}
+
+void Encoder::paint(int start, int end, std::array<int, 3> color, std::size_t count) {
+  for (int lane = 0; lane < 3; ++lane) {
+    const int origin = raster_.position - hold_lag[lane];
+    const int first = std::max(start - origin, 0);
+    const int last = std::min(end - origin, static_cast<int>(count));
+    if (first < last) std::fill_n(&held_[lane][history + first], last - first, color[lane] - 512);
+  }
+}
+
+/// The result is centred on code 512 and has five fraction bits.
+void Encoder::filter(int lane, std::span<const std::int16_t> taps, int delay, LineShape& out,
+                     std::size_t count) const {
+  const std::size_t reach = encoder_delay + delay - hold_lag[lane] + taps.size() / 2;
+  const std::size_t whole_vectors = count < 4 ? count : (count + padding - 1) / padding * padding;
+  dsp::correlate(&held_[lane][history - reach], taps, 10, std::span(out).first(whole_vectors));
+}
+
+void Encoder::make_luma(LineShape& out, std::size_t count) const {
+  const int choice = static_cast<int>(settings_.luma_filter);
+  std::span<const std::int16_t> taps = flat_luma;
+  if (choice != 0) taps = notched_luma[choice - 1];
+  filter(0, taps, settings_.luma_delay, out, count);
+
+  const auto gain = static_cast<std::int16_t>((settings_.black_to_white * 16384 + 438) / 876);
+  const std::int16_t offset = saturate(times(448 * 32, gain) + level(settings_.black - blanking_));
+  insert(out.data(),
+         {here(raster_.gate_shape(picture_)), here(raster_.sync_shape()), gain, offset, level(blanking_),
+          level(-blanking_)},
+         out.data(), count);
+  if (service_ == VbiService::none || settings_.sync_only) return;
+  const std::int16_t* data = here(data_);
+  for (std::size_t n = 0; n < count; ++n) out[n] = saturate(out[n] + data[n]);
+}
+
+void Encoder::make_chroma(LineShape& out, std::size_t count) {
+  const int v_sign = settings_.system == ColorSystem::pal && second_of_pair_ ? -1 : 1;
+  const int burst = has_burst_ ? settings_.burst : 0;
+  const std::array<int, 2> gains{settings_.u_gain, v_sign * settings_.v_gain};
+  const std::array<int, 2> bursts{-burst, settings_.system == ColorSystem::pal ? v_sign * burst : 0};
+
+  alignas(64) std::array<LineShape, 2> uv;
+  for (int k = 0; k < 2; ++k) {
+    filter(1 + k, settings_.wide_chroma ? wide_chroma : standard_chroma, 0, uv[k], count);
+    insert(
+        uv[k].data(),
+        {here(raster_.gate_shape(picture_)), here(burst_shape_), saturate(gains[k]), 0, 0, level(bursts[k])},
+        uv[k].data(), count);
+  }
+  modulator_.process(std::span(uv[0]).first(count), std::span(uv[1]).first(count),
+                     std::span(out).first(count));
+}
+
+void Encoder::make_secam(LineShape& out, std::size_t count) {
+  const bool is_red = !second_of_pair_;
+  const std::int16_t* flat = flat_shape().data();
+  filter(is_red ? 2 : 1, settings_.wide_chroma ? wide_chroma : standard_chroma, 0, out, count);
+  const std::int16_t gain = saturate(is_red ? -settings_.v_gain : settings_.u_gain);
+  insert(out.data(), {here(raster_.gate_shape(picture_)), flat, gain, 0, 0, 0}, out.data(), count);
+
+  constexpr std::int16_t amplitude = 1137;  // 23 % of black to white, peak to peak
+  secam_.process(std::span(out).first(count), is_red, settings_.subcarrier, amplitude,
+                 std::span(out).first(count));
+  modulator_.skip(count);
+
+  // The carrier begins on the back porch, where a receiver tells the lines apart by it.
+  const bool silent = settings_.sync_only || (service_ != VbiService::none && service_ != VbiService::wss);
+  const PictureSpan span = silent ? PictureSpan::none : raster_.standard_picture();
+  const LineShape& gate = span == PictureSpan::whole        ? secam_shapes_[1]
+                          : span == PictureSpan::first_half ? secam_shapes_[0]
+                                                            : raster_.gate_shape(span);
+  insert(out.data(), {here(gate), flat, unity, 0, 0, 0}, out.data(), count);
+}
+
+void Encoder::make_components(const Outputs& outputs, std::size_t count) {
+  const ComponentSettings& with = settings_.component;
+  alignas(64) std::array<LineShape, 3> yuv;
+  filter(0, flat_luma, 0, yuv[0], count);
+  filter(1, wide_chroma, 0, yuv[1], count);
+  filter(2, wide_chroma, 0, yuv[2], count);
+
+  using Rows = std::array<std::array<double, 3>, 3>;
+  constexpr Rows to_rgb{{{1, 0, 1.371}, {1, -0.336, -0.698}, {1, 1.732, 0}}};
+  constexpr Rows bypass{{{0, 0, 1}, {1, 0, 0}, {0, 1, 0}}};
+  for (int k = 0; k < 3; ++k) {
+    const auto signal = static_cast<Signal>(red + k);
+    if (outputs.codes[signal] == nullptr) continue;
+    const auto& row = (with.matrix ? to_rgb : bypass)[k];
+    const std::int16_t luma_fraction = matrix_fraction(row[0], with.luma_gain);
+    alignas(64) LineShape out;
+    weigh({yuv[0].data(), yuv[1].data(), yuv[2].data()},
+          {luma_fraction, matrix_fraction(row[1], with.difference_gain),
+           matrix_fraction(row[2], with.difference_gain)},
+          times(448 * 32, luma_fraction), out.data(), count);
+
+    if (with.matrix) {
+      const auto at = [&](int time) {
+        return out.begin() + std::clamp(time + encoder_delay - raster_.position, 0, static_cast<int>(count));
+      };
+      const std::int16_t border = saturate((settings_.border[k] - 64) * with.luma_gain / 2);
+      std::fill(out.begin(), at(settings_.window_start), border);
+      std::fill(at(settings_.window_end), out.begin() + count, border);
+    }
+    const int blanking = row[0] != 0 ? with.blanking : with.difference_blanking;
+    const bool with_sync = !with.matrix && signal == green;
+    insert(out.data(),
+           {here(raster_.gate_shape(picture_)), here(raster_.sync_shape()), unity, 0, level(blanking),
+            level(with_sync ? -blanking : 0)},
+           out.data(), count);
+    emit(signal, out, 0, outputs, count);
+  }
+}
+
+void Encoder::emit(Signal signal, const LineShape& levels, int offset, const Outputs& outputs,
+                   std::size_t count) {
+  if (outputs.codes[signal] == nullptr) return;
+  counts_.clipped[signal] += quantise(levels.data(), offset, {outputs.codes[signal], count});
+}
+
+}  // namespace vboard::composite

@@ -1,0 +1,185 @@
+#include "vboard/cores/composite/encoder_kernels.hpp"
+
+#include "vboard/cores/composite/modulator.hpp"
+#include "vboard/cores/support/simd.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "vboard/cores/composite/encoder_kernels.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace vboard::composite::HWY_NAMESPACE {
+namespace hn = hwy::HWY_NAMESPACE;
+
+using Tag = hn::CappedTag<std::int16_t, padding>;
+using Vector = hn::Vec<Tag>;
+constexpr Tag tag;
+
+HWY_INLINE Vector all(int value) { return hn::Set(tag, static_cast<std::int16_t>(value)); }
+HWY_INLINE Vector load(const void* from) { return hn::LoadU(tag, static_cast<const std::int16_t*>(from)); }
+HWY_INLINE void store(Vector vector, void* to) { hn::StoreU(vector, tag, static_cast<std::int16_t*>(to)); }
+HWY_INLINE Vector times(Vector a, Vector b) { return hn::MulFixedPoint15(a, b); }
+HWY_INLINE Vector plus(Vector a, Vector b) { return hn::SaturatedAdd(a, b); }
+
+HWY_INLINE Vector sine(Vector angle) {
+  const Vector half = hn::Sub(all(0x4000), hn::Abs(hn::Sub(angle, all(0x4000))));
+  const Vector x = hn::Max(plus(half, half), all(-32767));
+  const Vector square = times(x, x);
+  const Vector inner = hn::Sub(all(sine_b), times(square, all(sine_c)));
+  return plus(x, times(x, hn::Sub(all(sine_a), times(square, inner))));
+}
+
+void split_vectors(const std::uint16_t* words, int phase, std::array<std::uint16_t, 3> flips,
+                   std::array<std::int16_t*, 3> out, std::size_t count) {
+  const Vector place = hn::Iota(tag, static_cast<std::int16_t>(phase));
+  const auto is_luma = hn::TestBit(place, all(1));
+  const auto is_red = hn::TestBit(place, all(2));
+  const auto centred = [&](Vector word, int lane) HWY_ATTR {
+    return hn::Sub(hn::Xor(hn::And(word, all(0x3FF)), all(flips[lane])), all(512));
+  };
+  for (std::size_t n = 0; n < count; n += hn::Lanes(tag)) {
+    const Vector now = load(words + n), before = load(words + n - 1);
+    const Vector newer = hn::IfThenElse(is_luma, before, now);
+    const Vector older = hn::IfThenElse(is_luma, load(words + n - 3), load(words + n - 2));
+    store(centred(hn::IfThenElse(is_luma, now, before), 0), out[0] + n);
+    store(centred(hn::IfThenElse(is_red, older, newer), 1), out[1] + n);
+    store(centred(hn::IfThenElse(is_red, newer, older), 2), out[2] + n);
+  }
+}
+
+void insert_vectors(const std::int16_t* in, Insertion with, std::int16_t* out, std::size_t count) {
+  for (std::size_t n = 0; n < count; n += hn::Lanes(tag)) {
+    const Vector picture = plus(times(load(in + n), all(with.gain)), all(with.offset));
+    const Vector floor = plus(all(with.base), times(load(with.pulse + n), all(with.height)));
+    store(plus(floor, times(picture, load(with.gate + n))), out + n);
+  }
+}
+
+void weigh_vectors(std::array<const std::int16_t*, 3> in, std::array<std::int16_t, 3> fractions,
+                   std::int16_t offset, std::int16_t* out, std::size_t count) {
+  for (std::size_t n = 0; n < count; n += hn::Lanes(tag)) {
+    Vector sum = all(offset);
+    for (int k = 0; k < 3; ++k) sum = plus(sum, times(load(in[k] + n), all(fractions[k])));
+    store(plus(sum, sum), out + n);
+  }
+}
+
+std::size_t quantise_vectors(const std::int16_t* levels, int offset, std::span<std::uint16_t> codes) {
+  std::size_t clipped = 0;
+  for (std::size_t n = 0; n < codes.size(); n += hn::Lanes(tag)) {
+    const Vector wanted = hn::Add(times(load(levels + n), all(2048)), all(offset));
+    const Vector code = hn::Min(hn::Max(wanted, all(0)), all(1023));
+    const std::size_t left = codes.size() - n;
+    if (HWY_LIKELY(left >= hn::Lanes(tag))) {
+      clipped += hn::CountTrue(tag, hn::Ne(code, wanted));
+      store(code, &codes[n]);
+    } else {
+      clipped += hn::CountTrue(tag, hn::And(hn::Ne(code, wanted), hn::FirstN(tag, left)));
+      std::array<std::uint16_t, padding> last;
+      store(code, last.data());
+      std::copy_n(last.begin(), left, &codes[n]);
+    }
+  }
+  return clipped;
+}
+
+/// These two take at least one vector, and end on one that overlaps the one before.
+void convert_vectors(std::span<const std::uint16_t> codes, std::int16_t full_scale, std::int16_t* out) {
+  for (std::size_t done = 0; done < codes.size(); done += hn::Lanes(tag)) {
+    const std::size_t n = std::min(done, codes.size() - hn::Lanes(tag));
+    store(times(hn::ShiftLeft<5>(load(&codes[n])), all(full_scale)), out + n);
+  }
+}
+
+void modulate_vectors(std::uint32_t phase, std::uint32_t increment, const std::int16_t* u,
+                      const std::int16_t* v, std::span<std::int16_t> out) {
+  const hn::Repartition<std::uint32_t, Tag> wide;
+  const auto even_steps = hn::Mul(hn::Iota(wide, 0), hn::Set(wide, 2 * increment));
+  for (std::size_t done = 0; done < out.size(); done += hn::Lanes(tag)) {
+    const std::size_t n = std::min(done, out.size() - hn::Lanes(tag));
+    const auto even = hn::Add(even_steps, hn::Set(wide, phase + static_cast<std::uint32_t>(n) * increment));
+    const auto odd = hn::Add(even, hn::Set(wide, increment));
+    const Vector angle = hn::OddEven(hn::BitCast(tag, odd), hn::BitCast(tag, hn::ShiftRight<16>(even)));
+    store(plus(times(load(u + n), sine(angle)), times(load(v + n), sine(hn::Add(angle, all(0x4000))))),
+          &out[n]);
+  }
+}
+
+}  // namespace vboard::composite::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace vboard::composite {
+
+HWY_EXPORT(split_vectors);
+HWY_EXPORT(insert_vectors);
+HWY_EXPORT(weigh_vectors);
+HWY_EXPORT(quantise_vectors);
+HWY_EXPORT(convert_vectors);
+HWY_EXPORT(modulate_vectors);
+
+void split_words(const std::uint16_t* words, int phase, std::array<std::uint16_t, 3> flips,
+                 std::array<std::int16_t*, 3> out, std::size_t count) {
+  if (simd::enabled()) return HWY_DYNAMIC_DISPATCH(split_vectors)(words, phase, flips, out, count);
+  for (int n = 0; n < static_cast<int>(count); ++n) {
+    const int place = phase + n;
+    const std::array<int, 3> age{(place + 1) % 2, place % 4, (place + 2) % 4};
+    for (int k = 0; k < 3; ++k) {
+      out[k][n] = static_cast<std::int16_t>(((words[n - age[k]] & 0x3FF) ^ flips[k]) - 512);
+    }
+  }
+}
+
+void insert(const std::int16_t* in, const Insertion& insertion, std::int16_t* out, std::size_t count) {
+  if (simd::enabled()) return HWY_DYNAMIC_DISPATCH(insert_vectors)(in, insertion, out, count);
+  for (std::size_t n = 0; n < count; ++n) {
+    const std::int16_t picture = saturate(times(in[n], insertion.gain) + insertion.offset);
+    const std::int16_t floor = saturate(insertion.base + times(insertion.pulse[n], insertion.height));
+    out[n] = saturate(floor + times(picture, insertion.gate[n]));
+  }
+}
+
+void weigh(std::array<const std::int16_t*, 3> in, std::array<std::int16_t, 3> fractions, std::int16_t offset,
+           std::int16_t* out, std::size_t count) {
+  if (simd::enabled()) return HWY_DYNAMIC_DISPATCH(weigh_vectors)(in, fractions, offset, out, count);
+  for (std::size_t n = 0; n < count; ++n) {
+    std::int16_t sum = offset;
+    for (int k = 0; k < 3; ++k) sum = saturate(sum + times(in[k][n], fractions[k]));
+    out[n] = saturate(2 * sum);
+  }
+}
+
+std::size_t quantise(const std::int16_t* levels, int offset, std::span<std::uint16_t> codes) {
+  if (simd::enabled()) return HWY_DYNAMIC_DISPATCH(quantise_vectors)(levels, offset, codes);
+  std::size_t clipped = 0;
+  for (std::size_t n = 0; n < codes.size(); ++n) {
+    const int wanted = ((levels[n] + 8) >> 4) + offset;
+    codes[n] = static_cast<std::uint16_t>(std::clamp(wanted, 0, 1023));
+    if (codes[n] != wanted) ++clipped;
+  }
+  return clipped;
+}
+
+void convert(std::span<const std::uint16_t> codes, std::int16_t full_scale, std::int16_t* out) {
+  if (simd::enabled() && codes.size() >= padding) {
+    return HWY_DYNAMIC_DISPATCH(convert_vectors)(codes, full_scale, out);
+  }
+  for (const std::uint16_t code : codes) *out++ = times(static_cast<std::int16_t>(code << 5), full_scale);
+}
+
+void Modulator::process(std::span<const std::int16_t> u, std::span<const std::int16_t> v,
+                        std::span<std::int16_t> out) {
+  if (simd::enabled() && out.size() >= padding) {
+    HWY_DYNAMIC_DISPATCH(modulate_vectors)(phase + offset, increment, u.data(), v.data(), out);
+    return skip(out.size());
+  }
+  for (std::size_t n = 0; n < out.size(); ++n) {
+    const auto angle = static_cast<std::uint16_t>((phase + offset) >> 16);
+    out[n] = saturate(times(u[n], sine(angle)) + times(v[n], sine(angle + 0x4000)));
+    phase += increment;
+  }
+}
+
+}  // namespace vboard::composite
+#endif

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+
+/// The encoder's arithmetic on runs of samples. A *level* is a DAC code with four fraction bits; a *fraction*
+/// has 15. Arrays passed by pointer must extend `padding` elements past `count`: whole vectors are processed.
+namespace vboard::composite {
+
+inline constexpr std::size_t padding = 32;
+
+/// Holds each of Y, Cb and Cr until its next word, as 10 bits less 512. `phase` is 0 if the first word is Cb;
+/// the three words before it are read too. `flips` is XORed into the Y, Cb and Cr words.
+void split_words(const std::uint16_t* words, int phase, std::array<std::uint16_t, 3> flips,
+                 std::array<std::int16_t*, 3> out, std::size_t count);
+
+/// out = base + gate (gain in + offset) + pulse height.
+struct Insertion {
+  const std::int16_t* gate;
+  const std::int16_t* pulse;
+  std::int16_t gain, offset, base, height;
+};
+void insert(const std::int16_t* in, const Insertion& insertion, std::int16_t* out, std::size_t count);
+
+/// out = 2 (offset + the sum of each input times its fraction).
+void weigh(std::array<const std::int16_t*, 3> in, std::array<std::int16_t, 3> fractions, std::int16_t offset,
+           std::int16_t* out, std::size_t count);
+
+/// Rounds levels, plus `offset` codes, to 10 bits. Returns how many did not fit. `codes` needs no padding.
+std::size_t quantise(const std::int16_t* levels, int offset, std::span<std::uint16_t> codes);
+
+/// A 10-bit DAC: out = code times `full_scale` / 1024, rounded.
+void convert(std::span<const std::uint16_t> codes, std::int16_t full_scale, std::int16_t* out);
+
+}  // namespace vboard::composite
