@@ -15,6 +15,7 @@
 #include "vboard/stimuli/hdmi/eeprom.hpp"
 #include "vboard/stimuli/hdmi/hdmi_source.hpp"
 #include "vboard/stimuli/player.hpp"
+#include "vboard/stimuli/video/code_inserter.hpp"
 #include "vboard/stimuli/video/video_source.hpp"
 
 namespace vboard {
@@ -49,6 +50,8 @@ std::vector<PartType>& catalogue() {
       // Glue
       {"24c02", "An I2C EEPROM, by default holding an EDID", make_part<stimuli::Eeprom>},
       {"cable", "A serial or analog cable, with its faults", make_part<Cable>},
+      {"code_inserter", "Turns 4:2:2 with separate syncs into BT.656 or BT.1120",
+       make_part<stimuli::CodeInserter>},
       {"oscillator", "A clock for a chip's clock input", make_part<Oscillator>},
       {"wiring", "Joins two buses whose pins do not match", make_part<Wiring>},
       {"i2c_bus", "An I2C bus; i2c0 and each bus that a chip names exist unasked", make_bus},

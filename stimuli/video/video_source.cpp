@@ -20,17 +20,17 @@ std::vector<std::string> format_names() {
   return names;
 }
 
-const video::Raster* parse_format(std::string_view text) {
-  const video::Raster* raster = video::find_raster(trimmed(text));
-  if (raster == nullptr) throw_unknown("format", text, format_names());
-  return raster;
-}
-
 bool near(double hertz, Ratio nominal, double tolerance) {
   return std::abs(hertz / nominal.value() - 1) < tolerance;
 }
 
 }  // namespace
+
+const video::Raster* parse_raster(std::string_view text) {
+  const video::Raster* raster = video::find_raster(trimmed(text));
+  if (raster == nullptr) throw_unknown("format", text, format_names());
+  return raster;
+}
 
 VideoSource::VideoSource(std::string name)
     : Part(std::move(name), "video_source"),
@@ -39,7 +39,7 @@ VideoSource::VideoSource(std::string name)
       c(*this, "c", Layout::bus(stream_pins), "pins 19:10 of out, as a bus of their own"),
       clock(*this, "clock", "a reference to lock to, such as the TW6872's CLKO or CLK108"),
       format_(*this, "format", "1080i50", "the raster; a change restarts it at line 1",
-              join(format_names(), "|"), parse_format),
+              join(format_names(), "|"), parse_raster),
       supply_(*this),
       bits_(*this, "bits", {"10", "8"}, "with 8, the two low pins of each ten stay low"),
       swap_(*this, "swap", false, "Y on pins 19:10 and chroma on 9:0"),

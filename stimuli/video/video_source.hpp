@@ -10,6 +10,9 @@
 
 namespace vboard::stimuli {
 
+/// Reads a raster's name, for a `Setting`. Throws `Error` with the nearest one.
+const video::Raster* parse_raster(std::string_view text);
+
 /// A camera's image processor: pictures on a parallel bus with embedded timing codes, BT.656 in SD and
 /// BT.1120 in HD.
 class VideoSource : public Part {

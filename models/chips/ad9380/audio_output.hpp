@@ -4,9 +4,9 @@
 #include <span>
 #include <string>
 
-#include "vboard/chips/ad9380/derived_clock.hpp"
 #include "vboard/chips/ad9380/packet_store.hpp"
 #include "vboard/cores/audio/fifo.hpp"
+#include "vboard/kernel/derived_clock.hpp"
 #include "vboard/kernel/i2s_output.hpp"
 #include "vboard/kernel/part.hpp"
 

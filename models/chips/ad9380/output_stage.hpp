@@ -4,9 +4,9 @@
 #include <cstdint>
 #include <string>
 
-#include "vboard/chips/ad9380/derived_clock.hpp"
 #include "vboard/cores/color/de_generator.hpp"
 #include "vboard/cores/color/formatter.hpp"
+#include "vboard/kernel/derived_clock.hpp"
 #include "vboard/kernel/part.hpp"
 #include "vboard/kernel/register_file.hpp"
 

@@ -17,49 +17,60 @@ video::Picture last_picture(const std::string& path) {
   return last;
 }
 
-TEST_CASE("HDMI becomes SDI bit for bit through the AD9380 and the TW6872", "[ad9380][hdmi][hdmi-to-sdi]") {
-  struct Mode {
-    const char* hdmi;
-    const char* recipe;
-    const char* sdi;
-    int first_row;
-  };
-  for (const Mode& mode :
-       {Mode{"1080i50", "1080i", "1080i50", 0}, Mode{"1080i59.94", "1080i", "1080i59.94", 0},
-        Mode{"720p60", "720p", "720p60", 0}, Mode{"1080p50", "1080p", "1080p50", 0},
-        Mode{"576i", "576i", "625i", 0}, Mode{"480i", "480i", "525i", 3}}) {
-    INFO(mode.hdmi);
-    const video::Timing& timing = *video::find_timing(mode.hdmi);
-    test::Bench bench(test::hdmi_bench(
-        fmt::format("format: {}, encoding: ycbcr422, pattern: random", mode.hdmi),
-        fmt::format("load rx hdmi-{}\\nwait {}ms\\nload tx {}", mode.recipe, timing.interlaced ? 80 : 20,
-                    mode.sdi),
-        fmt::format(", tracks: {{type: wiring, pins: '{}11:2 -> 9:0'}}, tx: {{type: tw6872}}, out: {{type: "
-                    "sdi_analyzer, video: out.y4m}}",
-                    timing.height > 576 ? "23:14 -> 19:10, " : ""),
-        ", rx.pixels -> tracks.in, tracks.out -> tx.vd, tx.sdo -> out.in"));
-    bench.run(fmt::format(R"(
-      wait until out.frames == 2 within 200ms
-      expect out.format == {}
-      expect out.crc_errors == 0
-      expect out.line_errors == 0
-      expect out.trs_errors == 0
-      expect out.edh_errors == 0)",
-                          mode.sdi));
-    CHECK_THAT(bench.warnings(), Catch::Equals(""));
-    bench.finish();
+struct Converter {
+  std::string hdmi;
+  std::string sdi;
+  std::string set_up;  ///< the AD9380's
+  std::string glue;
+  int first_row = 0;  ///< of the SDI picture that HDMI has
+  int kept_bits = 0x3FF;
+};
 
-    const auto frames = media::make_pattern("random", {timing.width / timing.repetition, timing.height}, 1);
-    // The analyzer completes a frame at about the time that the source begins the next.
-    const auto begun = static_cast<std::uint64_t>(bench.value("src.frames"));
-    const video::Picture& sent = frames->frame(begun - 2);
-    const video::Picture got = last_picture(bench.scratch().path("out.y4m"));
-    REQUIRE(got.height() >= sent.height() + mode.first_row);
-    for (int plane = 0; plane < 3; ++plane) {
-      CHECK(std::equal(sent.plane(plane).begin(), sent.plane(plane).end(),
-                       got.row(plane, mode.first_row).data()));
-    }
+void check_picture(const Converter& converter) {
+  INFO(converter.hdmi << " through " << converter.glue);
+  const video::Timing& timing = *video::find_timing(converter.hdmi);
+  test::Bench bench(test::hdmi_bench(
+      fmt::format("format: {}, encoding: ycbcr422, pattern: random", converter.hdmi),
+      fmt::format("{}\\nwait {}ms\\nload tx {}", converter.set_up, timing.interlaced ? 80 : 20,
+                  converter.sdi),
+      ", glue: {type: " + converter.glue + "}, tx: {type: tw6872}, out: {type: sdi_analyzer, video: out.y4m}",
+      ", rx.pixels -> glue.in, glue.out -> tx.vd, tx.sdo -> out.in"));
+  bench.run("wait until out.frames == 2 within 200ms \n expect out.format == " + converter.sdi + R"(
+    expect out.crc_errors == 0
+    expect out.line_errors == 0
+    expect out.trs_errors == 0
+    expect out.edh_errors == 0)");
+  CHECK_THAT(bench.warnings(), Catch::Equals(""));
+  bench.finish();
+
+  // The analyzer completes a frame just after the source has begun the next.
+  const auto frames = media::make_pattern("random", {timing.width / timing.repetition, timing.height}, 1);
+  const video::Picture& sent = frames->frame(static_cast<std::uint64_t>(bench.value("src.frames")) - 2);
+  const video::Picture got = last_picture(bench.scratch().path("out.y4m"));
+  REQUIRE(got.height() >= sent.height() + converter.first_row);
+  for (int plane = 0; plane < 3; ++plane) {
+    CHECK(std::equal(sent.plane(plane).begin(), sent.plane(plane).end(),
+                     got.row(plane, converter.first_row).data(),
+                     [&](int before, int after) { return (before & converter.kept_bits) == after; }));
   }
+}
+
+TEST_CASE("HDMI becomes SDI bit for bit with the AD9380's own timing codes", "[ad9380][hdmi][hdmi-to-sdi]") {
+  const std::string wide = "wiring, pins: '23:14 -> 19:10, 11:2 -> 9:0'";
+  const std::string narrow = "wiring, pins: '11:2 -> 9:0'";
+  check_picture({"1080i50", "1080i50", "load rx hdmi-1080i", wide});
+  check_picture({"720p60", "720p60", "load rx hdmi-720p", wide});
+  check_picture({"1080p50", "1080p50", "load rx hdmi-1080p", wide});
+  check_picture({"576i", "625i", "load rx hdmi-576i", narrow});
+  check_picture({"480i", "525i", "load rx hdmi-480i", narrow, 3});
+}
+
+TEST_CASE("HDMI becomes SDI bit for bit with a code inserter between the chips",
+          "[ad9380][hdmi][hdmi-to-sdi]") {
+  check_picture({"1080i59.94", "1080i59.94", "write rx.OUTPUT_MODE 3", "code_inserter, format: 1080i59.94"});
+  check_picture(
+      {"480i", "525i", "write rx.OUTPUT_MODE 3\\nwrite rx 0x24 0x0E", "code_inserter, format: 525i", 3});
+  check_picture({"576i", "625i", "write rx.OUTPUT_MODE 1", "code_inserter, format: 625i, bits: 8", 0, 0x3FC});
 }
 
 }  // namespace

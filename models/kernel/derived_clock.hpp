@@ -2,7 +2,7 @@
 
 #include "vboard/kernel/clock.hpp"
 
-namespace vboard::ad9380 {
+namespace vboard {
 
 /// An output's clock that is a multiple or a fraction of an input's. It begins a new segment only where the
 /// input does or the factor changes, never where a burst happens to end.
@@ -38,4 +38,4 @@ class DerivedClock {
   bool restarted_ = false;
 };
 
-}  // namespace vboard::ad9380
+}  // namespace vboard
