@@ -50,10 +50,12 @@ void SdiAnalyzer::add_metrics() {
   add_metric("prbs", "7 or 23 while locked to that sequence; else 0", [this] { return prbs_.order(); });
   add_metric("prbs_bits", "Bits compared with the sequence", [this] { return prbs_.bits(); });
   add_metric("prbs_errors", "Those that were wrong", [this] { return prbs_.errors(); });
+  comparison_.add_metrics("", [this] { return subject(); });
 }
 
 void SdiAnalyzer::start() {
   if (!video_path_->empty()) video_.emplace(*video_path_);
+  comparison_.start();
   for (SdiTap* tap : taps_) tap->start();
 }
 
@@ -109,9 +111,9 @@ void SdiAnalyzer::find_packets(const sdi::ReceivedLine& line, std::span<const sd
 
 void SdiAnalyzer::store_row(const sdi::ReceivedLine& line) {
   const video::Raster& raster = line.raster;
-  if (line.number == 1) rows_ = 0;
+  if (line.number == 1 || vc2_.carrying()) rows_ = 0;
   const int row = raster.row_of_line(line.number);
-  if (row < 0) return;
+  if (row < 0 || vc2_.carrying()) return;
   if (filling_.width() != raster.width || filling_.height() != raster.height)
     filling_ = {raster.width, raster.height};
   video::store_multiplexed_row(line.active(), filling_, row);
@@ -123,6 +125,11 @@ void SdiAnalyzer::show(video::Picture& picture, const video::Raster& raster) {
   latest_raster_ = &raster;
   ++frames_;
   if (video_) video_->write(latest_, raster.frame_rate, raster.scan);
+}
+
+PictureComparison::Subject SdiAnalyzer::subject() const {
+  const double rate = latest_raster_ != nullptr ? latest_raster_->frame_rate.value() : 0;
+  return {&latest_, 10, static_cast<std::uint64_t>(to_seconds(last_edge_) * rate), frames_};
 }
 
 Condition SdiAnalyzer::condition() const {
@@ -147,6 +154,7 @@ void SdiAnalyzer::exhibit(Exhibits& exhibits) const {
     exhibits.images.push_back(media::to_image(fmt::format("Received, {}", latest_raster_->name), latest_,
                                               latest_raster_->colorimetry()));
   }
+  comparison_.exhibit("Received", subject(), exhibits);
   for (const SdiTap* tap : taps_) tap->exhibit(exhibits);
 }
 

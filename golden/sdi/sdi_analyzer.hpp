@@ -9,6 +9,8 @@
 #include "vboard/cores/sdi/receiver.hpp"
 #include "vboard/cores/video/picture.hpp"
 #include "vboard/golden/sdi/packet_log.hpp"
+#include "vboard/golden/sdi/vc2_monitor.hpp"
+#include "vboard/golden/video/comparison.hpp"
 #include "vboard/kernel/part.hpp"
 #include "vboard/stimuli/media/y4m.hpp"
 
@@ -41,11 +43,14 @@ class SdiAnalyzer : public Part, private sdi::Receiver::Listener {
   void store_row(const sdi::ReceivedLine& line);
   /// Takes `picture`, and leaves an old one in its place.
   void show(video::Picture& picture, const video::Raster& raster);
+  PictureComparison::Subject subject() const;
 
   FileSetting video_path_;
   std::optional<media::Y4mWriter> video_;
   PacketLog packets_;
-  std::vector<SdiTap*> taps_ = {&packets_};
+  Vc2Monitor vc2_{*this, [this](auto& picture, auto& raster) { show(picture, raster); }};
+  PictureComparison comparison_{*this, 0};
+  std::vector<SdiTap*> taps_ = {&packets_, &vc2_};
 
   sdi::Receiver receiver_{*this};
   sdi::PrbsChecker prbs_;

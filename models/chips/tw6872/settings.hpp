@@ -76,7 +76,7 @@ struct Settings {
         vc2_reset(registers.flag("VC2RST") || registers.flag("VC2STATE")),
         pixel_reset(registers.flag("PIXRST")),
         driver_off(registers.flag("SDITX_PD")),
-        formatter{.wide = link != Link::sd && mode != Mode::asi,
+        formatter{.wide = link != Link::sd && mode != Mode::asi && !vc2,
                   .line_numbers = registers.flag("LINE"),
                   .crc = registers.flag("CRC"),
                   .edh = registers.flag("EDH"),

@@ -56,13 +56,15 @@ void VideoPath::reset() {
 }
 
 void VideoPath::configure(const Settings& settings) {
-  const bool new_source = settings.pattern_selected != settings_.pattern_selected ||
-                          settings.vc2 != settings_.vc2 || settings.mode != settings_.mode ||
-                          (settings.pattern_selected && settings.format != settings_.format);
+  const bool new_source =
+      settings.pattern_selected != settings_.pattern_selected || settings.vc2 != settings_.vc2 ||
+      settings.mode != settings_.mode ||
+      ((settings.pattern_selected || settings.vc2) && settings.format != settings_.format);
   settings_ = settings;
   if (settings.transmitter_reset || new_source) restart_formatter();
   formatter_.configure(settings.formatter);
   generator_.configure(settings);
+  compressor_.configure(settings);
 }
 
 void VideoPath::forget_input() {
@@ -70,6 +72,7 @@ void VideoPath::forget_input() {
 }
 
 void VideoPath::restart_formatter() {
+  compressor_.restart();
   formatter_ = {};
   formatter_.configure(settings_.formatter);
 }
@@ -83,13 +86,22 @@ void VideoPath::process(const CycleRun& run, std::span<const std::uint32_t> pins
     bus = std::span(generated_).first(run.count);
   }
   const sdi::BusFormat format{settings_.formatter.wide, false};
-  const auto words = serializer_.write(run, {format.words_per_clock()});
-  if (settings_.mode != Mode::sdi) return sdi::multiplex(bus, format, words);
+  WordPace pace{format.words_per_clock()};
   formatter_clock_ = run.clock.renumbered(static_cast<Cycle>(formatter_.counter().clocks()) - run.first);
+  if (settings_.vc2) {
+    const auto compressed = compressor_.process(run, bus);
+    if (!compressed) return;
+    bus = compressed->bus;
+    pace = compressed->pace;
+    formatter_clock_ = compressed->clock;
+  }
+  const auto words = serializer_.write(run, pace);
+  if (settings_.mode != Mode::sdi) return sdi::multiplex(bus, format, words);
   formatter_.process(bus, words, this);
 }
 
 void VideoPath::fill(const sdi::Line& line, sdi::LineSpaces& spaces) {
+  compressor_.fill(line, spaces);
   fill_line_(line, {formatter_clock_, static_cast<Cycle>(line.start), line.clocks}, spaces);
 }
 

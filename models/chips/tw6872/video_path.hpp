@@ -7,6 +7,7 @@
 #include <span>
 #include <vector>
 
+#include "vboard/chips/tw6872/compressor.hpp"
 #include "vboard/chips/tw6872/serializer.hpp"
 #include "vboard/cores/sdi/formatter.hpp"
 #include "vboard/cores/video/framer.hpp"
@@ -66,6 +67,7 @@ class VideoPath final : private sdi::PacketSource {
   Settings settings_;
   PatternGenerator generator_;
   std::array<std::uint32_t, Serializer::longest_run> generated_{};
+  Compressor compressor_;
   sdi::Formatter formatter_;
   ClockSegment formatter_clock_;  // Numbered as the formatter counts.
 };

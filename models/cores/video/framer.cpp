@@ -101,7 +101,7 @@ void Framer::write_active(const Picture& picture, int row, int first, std::span<
 
 void Framer::process(const Picture& picture, std::span<std::uint32_t> out) {
   while (!out.empty()) {
-    const int row = raster_->row_of_line(line_);
+    const int row = picture.empty() ? -1 : raster_->row_of_line(line_);
     const int start = row < 0 ? raster_->clocks_per_line() : raster_->active_start();
     const int end = clock_ < start ? start : raster_->clocks_per_line();
     const auto run = out.first(std::min<std::size_t>(out.size(), end - clock_));

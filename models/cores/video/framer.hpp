@@ -30,7 +30,7 @@ class Framer {
     return (raster_->total_lines - line_ + 1) * raster_->clocks_per_line() - clock_;
   }
 
-  /// Writes the next words. `picture` is 4:2:2 and of the raster's size.
+  /// Writes the next words. `picture` is 4:2:2 and of the raster's size, or empty for black.
   void process(const Picture& picture, std::span<std::uint32_t> out);
   /// Moves on as if so many words had been written.
   void skip(std::uint64_t clocks);
