@@ -49,7 +49,7 @@ AudioOutput::AudioOutput(Part& chip, RegisterFile& registers, PacketStore& packe
                      "N and CTS, or MCLKIN, give another sample rate than the audio states",
                      Severity::warning, 10 * millisecond),
       no_clock_(chip, "ad9380.no-audio-clock", "Audio arrives, but nothing clocks it out", Severity::warning,
-                10 * millisecond),
+                25 * millisecond),
       overflow_(chip, "ad9380.audio-overflow", "The audio FIFO lost samples"),
       underflow_(chip, "ad9380.audio-underflow", "The audio FIFO ran empty in mid-stream") {
   chip.add_metric("audio_rate_hz", "The rate at which samples leave; 0 with no clock",
@@ -307,7 +307,7 @@ void AudioOutput::check_clock(Time at) {
 
 std::string AudioOutput::describe() const {
   if (!playing_) return "";
-  return fmt::format("up to {} audio channels at {}{}", 2 * std::bit_width(last_frame_.pairs),
+  return fmt::format("{} sound at {}{}", last_frame_.pairs > 1 ? "multichannel" : "stereo",
                      format_rate(rate_.value()), muted_ ? ", muted" : "");
 }
 

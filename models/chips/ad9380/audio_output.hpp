@@ -38,7 +38,7 @@ class AudioOutput {
     while (next_frame_ < time) send_frame();
   }
 
-  /// "2 channels at 48 kHz"; empty while it is silent.
+  /// "stereo sound at 48 kHz"; empty while it is silent.
   std::string describe() const;
 
  private:

@@ -25,6 +25,11 @@ constexpr std::uint32_t secondary_pins(PinLayout layout) {
   return layout == PinLayout::byte_422 ? 0xFF : layout == PinLayout::ddr_444 ? 0xFFF : 0;
 }
 
+bool only_secondary(const color::Formatter::Settings& format) {
+  const std::uint32_t driven = format.driven & color::data_bits;
+  return driven != 0 && driven == secondary_pins(format.layout);
+}
+
 }  // namespace
 
 OutputStage::OutputStage(Part& chip, const RegisterFile& registers)
@@ -130,11 +135,16 @@ void OutputStage::send(Burst<std::uint32_t> pixels) {
   }
 }
 
+bool OutputStage::sends_only_422() const {
+  return format_.layout != PinLayout::full_444 &&
+         (format_.layout != PinLayout::ddr_444 || only_secondary(format_));
+}
+
 std::string OutputStage::describe() const {
   const Field& mode = registers_.field("OUTPUT_MODE");
-  return fmt::format("{}{}{}", mode.value_name(registers_.get(mode)),
-                     format_.convert ? " through the converter" : "",
-                     format_.timing_codes ? " with timing codes" : "");
+  return fmt::format(
+      "{}{}{}", only_secondary(format_) ? "multiplexed 4:2:2" : mode.value_name(registers_.get(mode)),
+      format_.convert ? " through the converter" : "", format_.timing_codes ? " with timing codes" : "");
 }
 
 }  // namespace vboard::ad9380

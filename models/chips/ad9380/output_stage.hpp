@@ -35,6 +35,7 @@ class OutputStage {
 
   const color::Formatter::Settings& format() const { return format_; }
   const color::DeGenerator::Settings& window() const { return window_; }
+  bool sends_only_422() const;
   /// "12-bit 4:2:2 with timing codes".
   std::string describe() const;
 

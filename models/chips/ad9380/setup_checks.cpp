@@ -53,8 +53,7 @@ std::string check_color_space(const RegisterFile& registers, const DigitalInput&
         "the converter is set for {} but the AVI InfoFrame names {}: load the {} matrix at 0x35",
         named == 1 ? "BT.709" : "BT.601", named == 1 ? "BT.601" : "BT.709", named == 1 ? "SDTV" : "HDTV");
   }
-  const bool subsampled =
-      format.layout == color::PinLayout::byte_422 || format.layout == color::PinLayout::wide_422;
+  const bool subsampled = output.sends_only_422();
   if (subsampled && makes_rgb)
     return "the converter makes RGB but OUTPUT_MODE is 4:2:2, which needs YCbCr: write CSC_ENABLE = 0";
   if (subsampled && rgb_in && !format.convert) {

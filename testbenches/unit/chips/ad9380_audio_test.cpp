@@ -202,7 +202,7 @@ TEST_CASE("Channel status reaches its registers, two fields with their bits reve
       packets += fmt::format(" 00 00 00 00 00 00 0{}", 4 * (status[bit / 8] >> bit % 8 & 1));
   }
   bench.run("set src.packets \"" + packets + R"("
-    wait 25ms
+    wait 40ms
     expect rx 0x5E 0xCB
     expect rx 0x5F 0x5A
     expect rx 0x60 0x37
@@ -258,7 +258,7 @@ TEST_CASE("MCLK goes out by its dividers, or comes in and sets the rate", "[ad93
   CHECK_THAT(bench.warnings(), Catch::Equals(""));
   bench.run("write rx.MCLK_FS_N 0 \n wait 15ms");
   CHECK_THAT(bench.diagnostic("ad9380.n-cts-mismatch"), Catch::Contains("MCLKIN / 128"));
-  bench.run("set osc.enabled false \n wait 15ms \n expect rx.audio_rate_hz == 0");
+  bench.run("set osc.enabled false \n wait 30ms \n expect rx.audio_rate_hz == 0");
   CHECK_THAT(bench.diagnostic("ad9380.no-audio-clock"), Catch::Contains("MCLKIN"));
 }
 
@@ -275,7 +275,7 @@ TEST_CASE("The audio PLL's low-frequency mode, and frozen N and CTS", "[ad9380][
     wait 2ms
     expect rx.audio_rate_hz == 96000
     write rx.LOW_FREQUENCY_OVERRIDE 1
-    wait 11ms
+    wait 26ms
     expect rx.audio_rate_hz == 0)");
   CHECK_THAT(bench.diagnostic("ad9380.no-audio-clock"), Catch::Contains("80 MHz"));
 }

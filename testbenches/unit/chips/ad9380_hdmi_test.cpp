@@ -169,6 +169,7 @@ TEST_CASE("Each converter recipe undoes the source's encoding, and a wrong one i
            {"encoding: ycbcr422, colorimetry: bt709", "csc-sdtv-full-to-rgb", 0, "names BT.709"},
            {"encoding: ycbcr444", "csc-rgb-to-hdtv", 0, "set for RGB input"},
            {"encoding: rgb", "csc-hdtv-full-to-rgb", 0, "set for YCbCr input"},
+           {"encoding: rgb", "hdmi-576i", 0, "OUTPUT_MODE is 4:2:2"},
            {"encoding: rgb", "hdmi-720p", 0, "OUTPUT_MODE is 4:2:2"}}) {
     INFO(each.source << " with " << each.recipe);
     Bench bench(hdmi_bench(fmt::format("format: 480p, pattern: '0xC04020', {}", each.source),
