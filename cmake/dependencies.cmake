@@ -1,5 +1,6 @@
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(SystemC REQUIRED IMPORTED_TARGET GLOBAL systemc)
+pkg_check_modules(Edit REQUIRED IMPORTED_TARGET GLOBAL libedit)
 pkg_check_modules(SndFile REQUIRED IMPORTED_TARGET GLOBAL sndfile)
 # Debian builds SystemC for C++17, and the library checks that at link time.
 target_compile_definitions(PkgConfig::SystemC INTERFACE SC_CPLUSPLUS=201703L)

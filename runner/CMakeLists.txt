@@ -1,5 +1,6 @@
 vboard_layer(runner . EXCLUDE "^main\\.cpp$" USES vboard_rtl
-             PRIVATE vboard_systemc Boost::program_options nlohmann_json::nlohmann_json yaml-cpp PNG::PNG)
+             PRIVATE vboard_systemc Boost::program_options nlohmann_json::nlohmann_json yaml-cpp PNG::PNG PkgConfig::Edit)
+add_subdirectory(firmware)
 
 add_executable(vboard main.cpp)
 set_target_properties(vboard PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

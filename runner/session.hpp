@@ -18,13 +18,21 @@ struct SessionOptions {
   std::vector<std::string> settings;  ///< PART.PARAM=VALUE, over those of the bench
   Time quantum = Board::default_quantum;
   bool strict = false;  ///< a warning fails the run
-  /// The wall time that a program run by `exec` may take between two calls to the board; 0 for no limit.
-  double program_timeout_s = 30;
+  /// The wall time that a program run by `exec` may take; 0 for no limit.
+  double program_timeout_s = 60;
   /// Takes each line meant for the user: reads, failed checks, diagnostics.
   std::function<void(const std::string&)> print = [](const std::string&) {};
+  /// Called often while the board waits for such a program. It may throw.
+  std::function<void()> idle = [] {};
   /// Called with the empty board, before its parts are made.
   std::function<void(Board&)> prepare = [](Board&) {};
   std::vector<std::string> matrix;  ///< NAME=VALUE: which case of the bench's matrix
+};
+
+/// Thrown by a step after which the rest cannot mean anything. Its failed check has been recorded.
+class RunEnded : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
 };
 
 struct Check {

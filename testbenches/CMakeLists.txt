@@ -7,6 +7,8 @@ if(NOT VBOARD_TESTS)
   return()
 endif()
 
+add_subdirectory(firmware)
+
 find_package(Catch2 2 REQUIRED)
 include(Catch)
 

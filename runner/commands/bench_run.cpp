@@ -1,7 +1,6 @@
 #include "vboard/runner/commands/bench_run.hpp"
 
 #include <fmt/core.h>
-#include <unistd.h>
 
 #include <algorithm>
 
@@ -9,14 +8,17 @@
 #include "vboard/kernel/text.hpp"
 #include "vboard/runner/commands/commands.hpp"
 #include "vboard/runner/doctor.hpp"
+#include "vboard/runner/firmware/program.hpp"
 #include "vboard/runner/report/report.hpp"
+#include "vboard/runner/steps/step.hpp"
+#include "vboard/runner/trace.hpp"
 
 namespace vboard::commands {
 namespace {
 
-template <class Parse>
-auto parsed(const Arguments& arguments, const std::string& option, const Parse& parse) {
-  return located({"--" + option}, [&] { return parse(arguments.get(option)); });
+Time time_option(const Arguments& arguments, const std::string& option, Time otherwise) {
+  if (!arguments.has(option)) return otherwise;
+  return located({"--" + option}, [&] { return parse_time(arguments.get(option)); });
 }
 
 SessionOptions session_options(const Arguments& arguments, Console& console) {
@@ -24,30 +26,27 @@ SessionOptions session_options(const Arguments& arguments, Console& console) {
   const std::string file = path.substr(path.rfind('/') + 1);
   SessionOptions options{arguments.get("out", "out/" + file.substr(0, file.rfind('.'))), arguments.all("set")};
   if (options.out_folder.empty()) throw Error("--out needs a folder");
-  if (arguments.has("quantum")) options.quantum = parsed(arguments, "quantum", parse_time);
+  options.quantum = time_option(arguments, "quantum", options.quantum);
   options.strict = arguments.has("strict");
+  if (arguments.has("timeout")) {
+    options.program_timeout_s = located({"--timeout"}, [&] { return parse_number(arguments.get("timeout"), "s"); });
+  }
   options.print = [&console](const std::string& line) { console.print(line); };
+  options.idle = [&console] { console.check_interrupt(); };
   options.prepare = sc::host;
   return options;
 }
 
-void write_reports(const Session& session, const report::Outcome& outcome) {
-  const std::string& folder = session.options().out_folder;
-  write_file(folder + "/report.html", report::as_html(session, outcome));
-  write_file(folder + "/report.json", report::as_json(session, outcome));
-}
-
-/// The JSON goes first here, since on a full disk the small file may still fit. An earlier run's report must
-/// not be taken for this one's.
-void report_failure(const Session& session, const report::Outcome& outcome) {
-  const std::string& folder = session.options().out_folder;
-  for (const auto& [name, render] : {std::make_pair("/report.json", report::as_json), {"/report.html", report::as_html}}) {
-    try {
-      write_file(folder + name, render(session, outcome));
-    } catch (const Error&) {
-      unlink((folder + name).c_str());
-    }
+void start_trace(const Arguments& arguments, Session& session, std::optional<Trace>& trace) {
+  const auto given = [&](const char* option) { return arguments.has(option); };
+  if (!given("trace") && !given("trace-ports") && !given("trace-from") && !given("trace-for")) return;
+  std::vector<std::string> ports;
+  for (const std::string& list : arguments.all("trace-ports")) {
+    for (const std::string_view port : split(list, ',')) ports.emplace_back(trimmed(port));
   }
+  const Time from = time_option(arguments, "trace-from", 0);
+  const Time until = from + time_option(arguments, "trace-for", time_limit);
+  located({"--trace"}, [&] { trace.emplace(session.board(), session.options().out_folder + "/trace.vcd", ports, from, until); });
 }
 
 std::string summary(const Session& session, const report::Outcome& outcome) {
@@ -68,46 +67,78 @@ std::vector<Option> bench_options() {
       {"set", "PART.PARAM=VALUE", "Overrides a parameter of the bench"},
       {"quantum", "TIME", "The longest step; it changes the speed and no result (default: 200us)"},
       {"strict", "", "A warning fails the run"},
+      {"timeout", "SECONDS", "The wall time that each program may take; 0 for no limit (default: 60)"},
+      {"trace", "", "Writes the I2C wires to DIR/trace.vcd"},
+      {"trace-ports", "PORT,...", "Adds pins and streams to the trace, as tx.irq,cam.out"},
+      {"trace-from", "TIME", "Starts the trace then"},
+      {"trace-for", "TIME", "Ends the trace after so long"},
   };
 }
 
-int run_bench(const Arguments& arguments, const std::function<void(Session&, Console&)>& then) {
-  Console console;
+int run_bench(const Arguments& arguments, Console& console, const std::function<void(Session&)>& then) {
   Session session(read_bench(arguments.positional().front()), session_options(arguments, console));
   // Found out now, rather than after a long run.
   OutputFile(session.options().out_folder + "/report.json").write("");
-  session.board().after_each_step([&](Time /*from*/, Time until) { console.tick(until, session.planned_end()); });
+  std::optional<Trace> trace;
+  start_trace(arguments, session, trace);
+  session.board().after_each_step([&](Time /*from*/, Time until) {
+    console.show_progress(until, session.planned_end());
+    // Thrown between steps, where the board is whole and can go on.
+    if (console.interrupted()) session.board().schedule(until, session.options().idle);
+  });
+
+  report::Outcome outcome;
   try {
-    session.run(session.bench().steps);
-    then(session, console);
+    try {
+      session.run(session.bench().steps);
+      then(session);
+    } catch (const RunEnded& ending) {
+      outcome.error = ending.what();
+    }
     session.finish();
-    const report::Outcome outcome{console.elapsed_s()};
-    write_reports(session, outcome);
-    console.print(summary(session, outcome));
-    return session.passed() ? exit_passed : exit_failed;
+    if (trace) trace->finish();
+    outcome.wall_s = console.elapsed_s();
+    report::write(session, outcome);
   } catch (const Interrupted& interruption) {
-    report_failure(session, {console.elapsed_s(), interruption.what()});
+    report::write_what_fits(session, {console.elapsed_s(), interruption.what()});
     console.print(fmt::format("Interrupted at {}; unfinished files were dropped\nReport: {}/report.html",
                               format_time(session.board().now()), session.options().out_folder));
     return 128 + interruption.signal;
   } catch (const Error& error) {
-    if (session.board().now() > 0) report_failure(session, {console.elapsed_s(), error.what()});
+    if (session.board().now() > 0) report::write_what_fits(session, {console.elapsed_s(), error.what()});
     throw;
   }
+  console.print(summary(session, outcome));
+  return session.passed() ? exit_passed : exit_failed;
 }
 
 int run(const Words& words) {
-  return run_bench(Arguments(words, "run BENCH.yaml [OPTIONS]", bench_options(), 1, 1), [](Session&, Console&) {});
+  Console console;
+  return run_bench(Arguments(words, "run BENCH.yaml [OPTIONS]", bench_options(), 1, 1), console, [](Session&) {});
 }
 
 int doctor(const Words& words) {
   std::vector<Option> options = bench_options();
   options.push_back({"settle", "TIME", "How long to run on after the steps, for locks to be won (default: 100ms)"});
   const Arguments arguments(words, "doctor BENCH.yaml [OPTIONS]", options, 1, 1);
-  const Time settle = arguments.has("settle") ? parsed(arguments, "settle", parse_time) : 100 * millisecond;
-  return run_bench(arguments, [&](Session& session, Console& console) {
+  const Time settle = time_option(arguments, "settle", 100 * millisecond);
+  Console console;
+  return run_bench(arguments, console, [&](Session& session) {
     session.board().run_for(settle);
     console.print(describe(examine(session.board())));
+  });
+}
+
+int exec(const Words& words) {
+  const std::string usage = "exec BENCH.yaml [OPTIONS] -- PROGRAM [ARGUMENTS]";
+  const auto dashes = std::find(words.begin(), words.end(), "--");
+  const Arguments arguments({words.begin(), dashes}, usage, bench_options(), 1, 1);
+  if (words.end() - dashes < 2) throw Error("the program is missing\nusage: vboard " + usage);
+  const Words program(dashes + 1, words.end());
+  const std::string path = firmware::find_program(program.front(), {"."});
+  Console console(Console::Role::beside_a_program);
+  return run_bench(arguments, console, [&](Session& session) {
+    steps::execute(session, path, program, ".", {session, {"command line"}, "exec " + join(program, " ")});
   });
 }
 

@@ -14,6 +14,6 @@ std::vector<Option> bench_options();
 
 /// Runs the steps of the bench that is the first argument, then `then`; writes the report, even of a run that
 /// was cut short; and returns the exit status.
-int run_bench(const Arguments& arguments, const std::function<void(Session&, Console&)>& then);
+int run_bench(const Arguments& arguments, Console& console, const std::function<void(Session&)>& then);
 
 }  // namespace vboard::commands

@@ -20,6 +20,8 @@ struct Command {
 
 constexpr Command command_table[] = {
     {"run", run, "Run a bench and write its report"},
+    {"exec", exec, "Run a Linux program with a bench's I2C buses and pins as its devices"},
+    {"shell", shell, "Type steps to a bench at a prompt"},
     {"doctor", doctor, "Run a bench and say what state each part is in, and why"},
     {"parts", parts, "List the part types, or one type's ports, parameters, metrics and recipes"},
     {"regs", regs, "Print a chip's register map, also as C, SystemRDL, JSON or Markdown"},

@@ -15,6 +15,8 @@ int main(int argc, char** argv);
 // Each takes the words after its name, returns the exit status, and throws `Error` for bad input.
 using Words = std::vector<std::string>;
 int run(const Words& words);
+int exec(const Words& words);
+int shell(const Words& words);
 int doctor(const Words& words);
 int parts(const Words& words);
 int regs(const Words& words);

@@ -26,7 +26,8 @@ void handle_signals(void (*handler)(int)) {
 
 }  // namespace
 
-Console::Console() : started_s_(clock_s()), next_bar_s_(1), on_terminal_(isatty(STDERR_FILENO) != 0) {
+Console::Console(Role role)
+ : stream_(role == Role::alone ? stdout : stderr), started_s_(clock_s()), next_bar_s_(1), on_terminal_(role == Role::alone && isatty(STDERR_FILENO) != 0) {
   handle_signals([](int number) { pending_signal = number; });
 }
 
@@ -44,15 +45,22 @@ void Console::hide_bar() {
 
 void Console::print(const std::string& line) {
   hide_bar();
-  std::puts(line.c_str());
-  std::fflush(stdout);
+  std::fprintf(stream_, "%s\n", line.c_str());
+  std::fflush(stream_);
 }
 
-void Console::tick(Time now, Time planned_end) {
-  if (const int number = pending_signal) {
-    pending_signal = 0;
-    throw Interrupted(number);
-  }
+bool Console::interrupted() const { return pending_signal != 0; }
+
+void Console::forget_interrupt() { pending_signal = 0; }
+
+void Console::check_interrupt() {
+  const int number = pending_signal;
+  if (number == 0) return;
+  forget_interrupt();
+  throw Interrupted(number);
+}
+
+void Console::show_progress(Time now, Time planned_end) {
   if (!on_terminal_ || elapsed_s() < next_bar_s_) return;
   next_bar_s_ = elapsed_s() + 0.1;
   constexpr int width = 30;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdio>
 #include <string>
 
 #include "vboard/kernel/error.hpp"
@@ -7,7 +8,7 @@
 
 namespace vboard::commands {
 
-/// Thrown from a step of the board after Ctrl-C or SIGTERM.
+/// Thrown after Ctrl-C or SIGTERM.
 class Interrupted : public std::runtime_error {
  public:
   explicit Interrupted(int signal_number) : runtime_error("interrupted by a signal"), signal(signal_number) {}
@@ -17,18 +18,28 @@ class Interrupted : public std::runtime_error {
 /// The terminal during a run: lines for the user, a progress bar below them, and Ctrl-C.
 class Console {
  public:
-  Console();
+  /// A program that the user runs keeps the standard output, and gets no bar across its own.
+  enum class Role { alone, beside_a_program };
+
+  explicit Console(Role role = Role::alone);
   ~Console();
   Console(const Console&) = delete;
   Console& operator=(const Console&) = delete;
 
   void print(const std::string& line);
-  /// Cheap enough to call after every step. Throws `Interrupted`.
-  void tick(Time now, Time planned_end);
+  /// Cheap enough to call after every step.
+  void show_progress(Time now, Time planned_end);
   void hide_bar();
+
+  bool interrupted() const;
+  /// Throws `Interrupted`, once for each signal.
+  void check_interrupt();
+  void forget_interrupt();
+
   double elapsed_s() const;
 
  private:
+  std::FILE* stream_;
   double started_s_;
   double next_bar_s_;
   bool on_terminal_;

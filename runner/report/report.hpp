@@ -18,4 +18,10 @@ std::string as_json(const Session& session, const Outcome& outcome);
 /// One self-contained page.
 std::string as_html(const Session& session, const Outcome& outcome);
 
+/// report.json and report.html, in the output folder. Throws `Error`.
+void write(const Session& session, const Outcome& outcome);
+/// For a run that an error cut short. Where a file cannot be written, that of an earlier run is removed so
+/// that it is not taken for this one's.
+void write_what_fits(const Session& session, const Outcome& outcome);
+
 }  // namespace vboard::report

@@ -42,24 +42,6 @@ Step compile_wait_until(Line& line) {
   }};
 }
 
-const Port* driver_of(const Board& board, const Port& input) {
-  for (const Board::Net& net : board.nets()) {
-    if (net.to == &input) return net.from;
-  }
-  return nullptr;
-}
-
-/// An input stands for the output that feeds it.
-Port& recordable_port(const Board& board, const Name& name) {
-  for (Port* port : name.part->ports()) {
-    if (!port->is_input() && same_name(port->name(), name.member)) return *port;
-  }
-  for (const Board::Net& net : board.nets()) {
-    if (&net.to->owner() == name.part && same_name(net.to->name(), name.member)) return *net.from;
-  }
-  return name.part->output(name.member);
-}
-
 }  // namespace
 
 Step compile_wait(Line& line) {
@@ -101,7 +83,7 @@ Step compile_after(Line& line) {
 }
 
 Step compile_record(Line& line) {
-  Port* port = &recordable_port(line.session.board(), line.take_name("the port"));
+  Port* port = &find_output(line.session.board(), line.take_name("the port"));
   const std::string file = line.words.take("the file");
   if (same_name(file, "report") || same_name(file, "report.json") || same_name(file, "report.html")) {
     throw Error(quoted_text(file) + " would clash with the report");

@@ -20,7 +20,7 @@ struct Keyword {
 
 constexpr Keyword plain_steps[] = {
     {"write", compile_write}, {"read", compile_read},   {"expect", compile_expect}, {"wait", compile_wait},
-    {"set", compile_set},     {"after", compile_after}, {"record", compile_record},
+    {"set", compile_set},     {"after", compile_after}, {"record", compile_record}, {"exec", compile_exec},
 };
 
 class Compiler {

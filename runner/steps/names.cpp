@@ -135,6 +135,23 @@ Observable find_observable(const Name& name) {
   throw_unknown("field, pin or metric of " + name.part->name(), name.member, observable_names(name));
 }
 
+const Port* driver_of(const Board& board, const Port& input) {
+  for (const Board::Net& net : board.nets()) {
+    if (net.to == &input) return net.from;
+  }
+  return nullptr;
+}
+
+Port& find_output(const Board& board, const Name& name) {
+  for (Port* port : name.part->ports()) {
+    if (!port->is_input() && same_name(port->name(), name.member)) return *port;
+  }
+  for (const Board::Net& net : board.nets()) {
+    if (&net.to->owner() == name.part && same_name(net.to->name(), name.member)) return *net.from;
+  }
+  return name.part->output(name.member);
+}
+
 std::vector<std::string> member_names(Part& part) {
   std::vector<std::string> names = observable_names({&part});
   for (const Parameter* parameter : part.parameters()) names.push_back(parameter->name());

@@ -50,6 +50,11 @@ struct Observable {
 
 Observable find_observable(const Name& name);
 
+/// Null if the input is not connected.
+const Port* driver_of(const Board& board, const Port& input);
+/// An input stands for the output that feeds it.
+Port& find_output(const Board& board, const Name& name);
+
 /// Everything that may follow "PART." in a step.
 std::vector<std::string> member_names(Part& part);
 

@@ -30,8 +30,8 @@ struct Line {
 /// Records the outcome of a step that is a check.
 class Verdict {
  public:
-  explicit Verdict(const Line& line)
-      : session_(&line.session), where_(line.where), step_(line.words.text()) {}
+  Verdict(Session& session, Location where, std::string step) : session_(&session), where_(std::move(where)), step_(std::move(step)) {}
+  explicit Verdict(const Line& line) : Verdict(line.session, line.where, line.words.text()) {}
 
   void operator()(bool passed, const std::string& detail) const {
     session_->add_check({session_->board().now(), where_, step_, passed, detail});
@@ -51,5 +51,9 @@ Step compile_wait(Line& line);
 Step compile_set(Line& line);
 Step compile_after(Line& line);
 Step compile_record(Line& line);
+Step compile_exec(Line& line);
+
+/// Runs a program in `folder` as a check. Throws `RunEnded` if it crashes or hangs.
+void execute(Session& session, const std::string& path, const std::vector<std::string>& arguments, const std::string& folder, const Verdict& verdict);
 
 }  // namespace vboard::steps

@@ -64,12 +64,6 @@ std::string Words::take_until(std::string_view keyword, std::string_view what) {
   return joined;
 }
 
-std::vector<std::string> Words::take_all() {
-  std::vector<std::string> rest;
-  while (!empty()) rest.push_back(take(""));
-  return rest;
-}
-
 void Words::expect_end() const {
   if (!empty()) throw Error(fmt::format("unexpected {} in {}", quoted_text(peek()), quoted_text(text_)));
 }

@@ -24,7 +24,6 @@ class Words {
   /// The words up to `keyword` or the end, joined by spaces; at least one.
   std::string take_until(std::string_view keyword, std::string_view what);
   std::string take_rest(std::string_view what) { return take_until("", what); }
-  std::vector<std::string> take_all();
   void expect_end() const;
 
  private:
