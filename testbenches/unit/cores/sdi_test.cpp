@@ -14,6 +14,7 @@
 
 using namespace vboard;
 using test::Bytes;
+using test::slice;
 using test::Words;
 
 namespace {
@@ -55,10 +56,6 @@ Words formatted(const video::Raster& raster, int lines, int first_line = 1) {
   Words words(2 * raster.total_samples * lines);
   formatter.process(bus, words);
   return words;
-}
-
-Words slice(const Words& words, std::size_t first, std::size_t count) {
-  return {words.begin() + first, words.begin() + first + count};
 }
 
 struct Monitor final : sdi::Receiver::Listener {

@@ -33,6 +33,31 @@ inline Bytes scrambled(const Bytes& data) {
   return wire;
 }
 
+inline Bytes descrambled(const Bytes& wire) {
+  Bytes data(wire.size());
+  unsigned past = 0;
+  for (std::size_t n = 1; n < 8 * wire.size(); ++n) {
+    const unsigned s = bit_at(wire, n) ^ bit_at(wire, n - 1);
+    data.data()[n / 8] |= ((s ^ past >> 4 ^ past >> 8) & 1) << n % 8;
+    past = past << 1 | s;
+  }
+  return data;
+}
+
+/// Where `words` first occur in `data`, in bits; its length if they do not.
+inline std::size_t find_words(const Bytes& data, const Words& words) {
+  for (std::size_t start = 0; start + 10 * words.size() <= 8 * data.size(); ++start) {
+    std::size_t bit = 0;
+    while (bit < 10 * words.size() && bit_at(data, start + bit) == (words[bit / 10] >> bit % 10 & 1)) ++bit;
+    if (bit == 10 * words.size()) return start;
+  }
+  return 8 * data.size();
+}
+
+inline Words slice(const Words& words, std::size_t first, std::size_t count) {
+  return {words.begin() + first, words.begin() + first + count};
+}
+
 inline unsigned crc_of(std::span<const std::uint16_t> words, unsigned polynomial, std::size_t first = 0,
                        std::size_t stride = 1) {
   unsigned crc = 0;
