@@ -98,7 +98,8 @@ std::vector<Result> run() {
   const auto speed = [&](bool format, bool scramble) {
     return clocks_per_second([&] {
       for (std::size_t at = 0; at < frame.size(); at += burst_clocks) {
-        if (format) formatter.process(std::span(frame).subspan(at, std::min(burst_clocks, frame.size() - at)), words);
+        if (format)
+          formatter.process(std::span(frame).subspan(at, std::min(burst_clocks, frame.size() - at)), words);
         if (!scramble) continue;
         sdi::serialize(words, bytes);
         scrambler.process(bytes);

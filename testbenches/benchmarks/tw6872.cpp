@@ -32,7 +32,10 @@ Result chain(const std::string& format, bool under_systemc) {
   if (under_systemc) options.prepare = sc::host;
   Session session(parse_bench(fmt::format(R"(
 parts: {{cam: {{type: video_source, format: {}}}, tx: {{type: tw6872}}, rx: {{type: sdi_analyzer}}}}
-connect: [cam.out -> tx.vd, tx.sdo -> rx.in])", format), "benchmark"), options);
+connect: [cam.out -> tx.vd, tx.sdo -> rx.in])",
+                                          format),
+                              "benchmark"),
+                  options);
   run_steps(session, fmt::format("load tx {} \n wait until rx.locked == 1 within 100ms", format));
   const Ratio hertz = video::find_raster(format)->clock();
   const double speed = speed_of(session, hertz.num);
@@ -49,7 +52,8 @@ std::vector<std::uint32_t> two_frames() {
   const std::size_t clocks = raster.clocks_per_frame();
   std::vector<std::uint32_t> bus(2 * clocks);
   video::Framer framer(raster);
-  for (const int frame : {0, 1}) framer.process(scene->frame(frame), std::span(bus).subspan(frame * clocks, clocks));
+  for (const int frame : {0, 1})
+    framer.process(scene->frame(frame), std::span(bus).subspan(frame * clocks, clocks));
   return bus;
 }
 

@@ -17,9 +17,12 @@ namespace {
 // Fills a FIFO one transfer at a time, and enables it.
 void load_fifo(Bench& bench, int fifo, const Bytes& bytes, int line, bool horizontal) {
   bench.run("write tx.ANCFIFORST 1 \n write tx.ANCFIFORST 0");
-  for (const std::uint8_t byte : bytes) bench.board().transfer(0, {{0x68, false, {0x01, static_cast<std::uint8_t>(0x20 + fifo), byte}}});
-  bench.run(fmt::format("write tx.FIFO{0}CNT {1} \n write tx.ANCLINE{0} {2} \n write tx.ANCTYPE{0} {3:d} \n write tx.ANC{0}EN 1",
-                        fifo, bytes.size(), line, horizontal));
+  for (const std::uint8_t byte : bytes)
+    bench.board().transfer(0, {{0x68, false, {0x01, static_cast<std::uint8_t>(0x20 + fifo), byte}}});
+  bench.run(
+      fmt::format("write tx.FIFO{0}CNT {1} \n write tx.ANCLINE{0} {2} \n write tx.ANCTYPE{0} {3:d} \n write "
+                  "tx.ANC{0}EN 1",
+                  fifo, bytes.size(), line, horizontal));
 }
 
 Bytes packet_of(std::uint8_t size) {
@@ -47,9 +50,10 @@ TEST_CASE("each ancillary FIFO sends its bytes on its line, in its space", "[tw6
     CHECK_THAT(listing(bench), Contains(fmt::format("1,15,{0},VANC,0x61,0x01,1,good,AA\n"
                                                     "1,15,{0},VANC,0x61,0x02,3,good,8C CE 45\n"
                                                     "1,300,{0},HANC,0x51,0x01,0,good,\n"
-                                                    "1,300,{0},HANC,0x52,0x02,2,good,00 FF\n", stream)) &&
+                                                    "1,300,{0},HANC,0x52,0x02,2,good,00 FF\n",
+                                                    stream)) &&
                                    Contains(fmt::format("2,2,{},VANC,0x53,0x03,1,good,07\n", stream)));
-    CHECK(bench.warnings() == "");
+    CHECK_THAT(bench.warnings(), Catch::Equals(""));
   }
 }
 
@@ -77,14 +81,16 @@ TEST_CASE("the ST 352 and caption recipes send their packets", "[tw6872]") {
                            Case{"1080p25", {10}, "85 C5 20 01"}, Case{"1080p59.94", {10}, "89 CA 80 01"}}) {
     INFO(each.format);
     Bench bench(SdiLink{.format = each.format, .analyzer = "packets: packets.csv"}.yaml());
-    bench.run(fmt::format("load tx st352-{} \n load tx captions \n wait 100ms \n expect rx.payload_id > 0", each.format));
+    bench.run(fmt::format("load tx st352-{} \n load tx captions \n wait 100ms \n expect rx.payload_id > 0",
+                          each.format));
     const std::string packets = listing(bench);
     const char* stream = video::find_raster(each.format)->standard_definition() ? "SD" : "Y";
     for (const int line : each.lines) {
-      CHECK_THAT(packets, Contains(fmt::format(",{},{},HANC,0x41,0x01,4,good,{}\n", line, stream, each.bytes)));
+      CHECK_THAT(packets,
+                 Contains(fmt::format(",{},{},HANC,0x41,0x01,4,good,{}\n", line, stream, each.bytes)));
     }
     CHECK_THAT(packets, Contains(fmt::format(",12,{},VANC,0x61,0x02,3,good,8C C8 E9\n", stream)));
-    CHECK(bench.warnings() == "");
+    CHECK_THAT(bench.warnings(), Catch::Equals(""));
   }
 }
 
@@ -115,7 +121,8 @@ TEST_CASE("truncation sets its own sticky bit, and IRQ unless masked", "[tw6872]
         expect tx 0x1F1 {1}
         expect tx.irq == 0
         expect tx 0x1F1 0
-        write tx.INTPOL 0)", fifo, bit, bit ^ 0xFF));
+        write tx.INTPOL 0)",
+                            fifo, bit, bit ^ 0xFF));
     }
     CHECK_THAT(bench.diagnostic("tw6872.anc-truncated"), Contains("HANC of line 100"));
     bench.run(test::expect_no_errors);
@@ -137,7 +144,8 @@ TEST_CASE("IRQ falls on the EAV that ends the truncated line, at any quantum", "
     const double sound = bench.value("rx.packets");
     const double cut = bench.value("rx.cut_packets");
     bench.board().set_quantum(Board::default_quantum);
-    bench.run(fmt::format("wait 34ms \n expect rx.packets == {} \n expect rx.cut_packets == {}", sound + 2, cut + 2));
+    bench.run(fmt::format("wait 34ms \n expect rx.packets == {} \n expect rx.cut_packets == {}", sound + 2,
+                          cut + 2));
     bench.run(test::expect_no_errors);
   }
 }
@@ -148,8 +156,10 @@ TEST_CASE("mistakes with the ancillary FIFOs are named", "[tw6872]") {
     return bench.diagnostic("tw6872." + code);
   };
   CHECK_THAT(diagnostic("anc-malformed", "write tx.FIFO0CNT 4"), Contains("2 short of a whole packet"));
-  CHECK_THAT(diagnostic("anc-malformed", "write tx 0x121 0x50 1 0 \n write tx 0x127 9 \n write tx 0x12F 3 \n write tx.ANC1EN 1"),
-             Contains("one byte per I2C transfer"));
+  CHECK_THAT(
+      diagnostic("anc-malformed",
+                 "write tx 0x121 0x50 1 0 \n write tx 0x127 9 \n write tx 0x12F 3 \n write tx.ANC1EN 1"),
+      Contains("one byte per I2C transfer"));
   CHECK_THAT(diagnostic("anc-line", "write tx.ANCLINE0 100"), Contains("overwrites the picture"));
   CHECK_THAT(diagnostic("anc-line", "write tx.ANCLINE0 800"), Contains("750 lines"));
 }
@@ -164,7 +174,8 @@ parts:
 connect: [cam.out -> tx.vd, tx.sdo -> coax.in, coax.out -> rx.in]
 steps: load tx 625i)");
   Bytes packets;
-  for (int block = 1; block <= 100; ++block) packets.insert(packets.end(), {0xC0, static_cast<std::uint8_t>(block), 1, 0x11});
+  for (int block = 1; block <= 100; ++block)
+    packets.insert(packets.end(), {0xC0, static_cast<std::uint8_t>(block), 1, 0x11});
   load_fifo(bench, 0, packets, 15, false);
   bench.run("write tx.EDH 0 \n wait 1ms");
   const auto gain = [&](const std::string& metric, const std::string& steps) {

@@ -43,7 +43,7 @@ TEST_CASE("the TW6872 reads its reset values, and again after RSTB", "[tw6872]")
   bench.run("load tx 720p60 \n wait until rx.locked == 1 within 50ms \n set tx.rstb 0 \n wait 10us");
   bench.run("expect rx.bit_rate == 0 \n expect tx nack \n set tx.rstb 1");
   CHECK(dump() == expected);
-  CHECK(bench.warnings() == "");
+  CHECK_THAT(bench.warnings(), Catch::Equals(""));
 }
 
 TEST_CASE("the TW6872's PLLs lock in turn, and lose lock with their reference", "[tw6872]") {
@@ -105,7 +105,7 @@ connect: [tx.clk108 -> cam.clock, cam.out -> tx.vd, tx.sdo -> rx.in]
 steps: load tx 720p50-master)");
   CHECK(rate_of(bench, "clk108") == 107'994'600);
   bench.run("wait 60ms \n expect tx.fifo_slips == 0 \n" + test::expect_no_errors);
-  CHECK(bench.warnings() == "");
+  CHECK_THAT(bench.warnings(), Catch::Equals(""));
   bench.run("write tx.PLLX4PD 1");
   CHECK(rate_of(bench, "clk108") == 0);
 }
@@ -172,7 +172,7 @@ TEST_CASE("each mistake with the TW6872 is named with its cure, and spoils what 
     CHECK_THAT(bench.diagnostic(std::string("tw6872.") + mistake.code), Catch::Contains(mistake.cure));
     CHECK(bench.value("rx.locked") == (mistake.still_locks ? 1 : 0));
     CHECK(bench.value("rx.prbs") == 0);
-    if (!mistake.still_locks) CHECK(bench.board().part("tx").condition().problem != "");
+    if (!mistake.still_locks) CHECK_FALSE(bench.board().part("tx").condition().problem.empty());
   }
 }
 
@@ -180,7 +180,7 @@ TEST_CASE("the TW6872 says its state in plain words", "[tw6872]") {
   Bench bench(SdiLink{.format = "1080i59.94", .steps = test::wait_for_lock}.yaml());
   const Part& chip = bench.board().part("tx");
   CHECK(chip.condition().state == "1080i59.94 in, slave mode, PLLs locked, sending HD-SDI at 1483.52 Mb/s");
-  CHECK(chip.condition().problem == "");
+  CHECK_THAT(chip.condition().problem, Catch::Equals(""));
   bench.run("set cam.enabled false \n wait 1ms");
   CHECK(chip.condition().starved == &chip.input("vd"));
 }

@@ -163,7 +163,7 @@ TEST_CASE("with pll: ideal the datasheet's registers alone send a player's video
     CHECK((next_picture(bench) == picture));
     bench.run(test::expect_no_errors);
     CHECK(bench.text("rx.format") == each.format);
-    CHECK(bench.warnings() == "");
+    CHECK_THAT(bench.warnings(), Catch::Equals(""));
   }
 }
 
@@ -205,7 +205,7 @@ TEST_CASE("the TW6872's pattern generator draws RP 219, RP 198 and 75 % bars", "
   bench.run(fmt::format("wait until rx.frames > {} within 20ms", bench.value("rx.frames")));
   CHECK(field.pixel(0, 0)[0] + test::received_picture(bench).pixel(0, 0)[0] == 0x190 + 0x198);
   bench.run(test::expect_no_errors);
-  CHECK(bench.warnings() == "");
+  CHECK_THAT(bench.warnings(), Catch::Equals(""));
 }
 
 TEST_CASE("the pattern generator needs VD_CLK in slave mode and not in master mode", "[tw6872]") {
@@ -216,7 +216,7 @@ TEST_CASE("the pattern generator needs VD_CLK in slave mode and not in master mo
             .yaml());
     CHECK(master.text("rx.format") == format);
     master.run(test::expect_no_errors);
-    CHECK(master.warnings() == "");
+    CHECK_THAT(master.warnings(), Catch::Equals(""));
   }
   Bench slave(SdiLink{.source = "enabled: false", .steps = steps}.yaml());
   CHECK(slave.value("rx.locked") == 0);
@@ -257,7 +257,7 @@ TEST_CASE("DATATHRU and ASI serialize the pins as they are", "[tw6872]") {
     bench.run("wait 20ms");
     const Bytes wire = record_sdo(bench, "50us");
     CHECK(test::find_words(wire, multiplexed(bus, wide)) < 8 * wire.size());
-    CHECK(bench.warnings() == "");
+    CHECK_THAT(bench.warnings(), Catch::Equals(""));
   }
 }
 
