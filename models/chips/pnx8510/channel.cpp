@@ -164,7 +164,7 @@ void Channel::run_block(const PinBurst& burst, const Interfaces& interfaces) {
   const auto clocks = static_cast<std::size_t>(burst.end() / per_clock - burst.first / per_clock);
 
   State& state = *state_;
-  const auto words = state.selectors[0].select(input, burst, interfaces[input.interface].levels);
+  const auto words = select_words(burst, interfaces);
   const Encoder::Outputs outputs = route_outputs(clocks);
   if (settings_.high_definition) {
     std::uint16_t* second = words.data();
@@ -195,6 +195,21 @@ void Channel::run_block(const PinBurst& burst, const Interfaces& interfaces) {
   send(clocks);
   next_cycle_ += static_cast<Cycle>(clocks);
   state.spell_clocks += static_cast<std::int64_t>(clocks);
+}
+
+std::span<std::uint16_t> Channel::select_words(const PinBurst& burst, const Interfaces& interfaces) {
+  const InputSettings& input = settings_.input;
+  WordSelector& selector = state_->selectors[0];
+  if (input.interface == 0 || settings_.high_definition || !settings_.sd.real_time.enabled) {
+    return selector.select(input, burst, interfaces[input.interface].levels);
+  }
+  // Real-time control comes on GPIO3, which travels with the first interface.
+  std::array<std::uint16_t, block> buffer;
+  const auto pins = std::span(buffer).first(burst.data.size());
+  interfaces[0].sample(burst, pins);
+  for (std::size_t n = 0; n < pins.size(); ++n)
+    pins[n] = (pins[n] & ~pin::data) | (burst.data[n] & pin::data);
+  return selector.select(input, {burst.clock, burst.first, pins, burst.waveform}, interfaces[0].levels);
 }
 
 Encoder::Outputs Channel::route_outputs(std::size_t clocks) {

@@ -89,6 +89,7 @@ class Channel {
   void watch_clock(Time time);
   void run_burst(const PinBurst& burst, Cycle first, const Interfaces& interfaces, Time until);
   void run_block(const PinBurst& burst, const Interfaces& interfaces);
+  std::span<std::uint16_t> select_words(const PinBurst& burst, const Interfaces& interfaces);
   composite::Encoder::Outputs route_outputs(std::size_t clocks);
   void follow_clock(const PinBurst& burst, int per_clock);
   void drive_pins(std::span<const std::uint8_t> flags);

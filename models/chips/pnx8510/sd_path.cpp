@@ -8,6 +8,13 @@ void SdPath::configure(const SdSettings& settings) {
   apply_settings();
 }
 
+void SdPath::connect_real_time_control(bool connected) {
+  real_time_connected_ = connected;
+  if (connected || !message_) return;
+  message_.reset();
+  apply_settings();
+}
+
 void SdPath::apply_settings() {
   composite::EncoderSettings applied = settings_.encoder;
   if (message_ && (message_->color || !settings_.real_time.needs_color))

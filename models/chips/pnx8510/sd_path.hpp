@@ -17,7 +17,7 @@ class SdPath {
 
   void configure(const SdSettings& settings);
   /// Whether GPIO3 is routed to this encoder.
-  void connect_real_time_control(bool connected) { real_time_connected_ = connected; }
+  void connect_real_time_control(bool connected);
 
   /// One word for each clock.
   void process(D1Reader& reader, std::span<std::uint16_t> words, composite::Encoder::Outputs outputs,

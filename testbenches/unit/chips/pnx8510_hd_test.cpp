@@ -187,6 +187,13 @@ steps: "write enc 0x2D 0\nwrite enc 0x3A 0x47\nwrite enc 0xA5 0x40 0xE0\nwait 3m
     std::fill_n(expected.begin(), 20, 512);
     CHECK(record(bench, port, "2us") == expected);
   }
+
+  // Without blanking, the white that went with HSYNC_IN now comes three clocks before HSYNC_OUT.
+  bench.run(
+      "write enc.SYNC_DELAY 4 \n wait until enc.hsync_out == 0 within 3us \n wait until enc.hsync_out == 1 "
+      "within 3us");
+  const Words codes = record(bench, "dac2", "2us");
+  CHECK(Words(codes.end() - 4, codes.end()) == Words{0xC8 * 4, 1020, 1020, 1020});
   CHECK_THAT(bench.warnings(), Catch::Equals(""));
 }
 

@@ -232,24 +232,7 @@ TEST_CASE("The PNX8510 takes slices by order, by edge and by qualifier", "[pnx85
 }
 
 TEST_CASE("The PNX8510 follows real-time control", "[pnx8510]") {
-  // Two frames, since the V switch changes from one to the next.
-  Words frames = flat_frame("625i", 260, 399, 848);
-  frames.insert(frames.end(), frames.begin(), frames.end());
-  const auto send = [&](std::uint32_t subcarrier, bool color, bool sixty_hertz, bool reset) {
-    for (std::size_t n = 0; n < frames.size(); ++n) {
-      const auto line = static_cast<int>(n / 1728), slot = static_cast<int>(n % 1728 / 4) - 128;
-      bool level = slot >= 0;
-      if (slot >= 19 && slot <= 64) level = (subcarrier >> (31 - (slot - 19) / 2) & 1) != 0;
-      if (slot == 67) level = line % 2 == 0;
-      if (slot == 68) level = reset;
-      if (slot == 69) level = sixty_hertz;
-      if (slot == 72) level = line % 625 < 313;
-      if (slot == 74) level = color;
-      frames[n] = (frames[n] & 0x3FF) | (level ? 0x8000 : 0);
-    }
-  };
-  send(0x2A0A0000, false, true, true);
-  const Tape tape(frames, "27MHz");
+  const Tape tape(frames_with_real_time_control(), "27MHz");
   Bench bench(tape.bench(
       "load enc pal\\nwrite enc.PHRES 0\\nwrite enc.RTCE 1\\nwrite enc.GPIO3.GPIO_IN_EN1 1\\nwait 70ms"));
   CHECK(bench.value("wfm.subcarrier_hz") == Approx(0x2A0A0000 * 27e6 / 4294967296).margin(1));

@@ -103,6 +103,22 @@ inline void add_packet(Words& frame, int on_line, int type, int for_line, bool s
   for (const int byte : bytes) frame[at++] = byte << 2;
 }
 
+/// Two red frames of 625i. GPIO3 asks for subcarrier 0x2A0A0000, a phase reset on each line and 60 Hz,
+/// reports no colour, and calls the first field even.
+inline Words frames_with_real_time_control() {
+  const Words frame = flat_frame("625i", 260, 399, 848);
+  Words words(2 * frame.size());
+  for (std::size_t first = 0; first < words.size(); first += 4) {
+    const auto line = static_cast<int>(first / 1728), slot = static_cast<int>(first % 1728 / 4) - 128;
+    bool level = slot >= 0 && slot != 74;
+    if (slot >= 19 && slot <= 64) level = (0x2A0A0000 >> (31 - (slot - 19) / 2) & 1) != 0;
+    if (slot == 67) level = line % 2 == 0;
+    if (slot == 72) level = line % 625 < 313;
+    for (std::size_t n = first; n < first + 4; ++n) words[n] = frame[n % frame.size()] | (level ? 0x8000 : 0);
+  }
+  return words;
+}
+
 /// What a digital output sends from the present on, for so long.
 inline Words record(Bench& bench, const std::string& port, const std::string& time) {
   const Words& codes = bench.capture<std::uint16_t>("enc." + port);
