@@ -1,5 +1,7 @@
 #include "vboard/chips/pnx8510/sd_path.hpp"
 
+#include <utility>
+
 namespace vboard::pnx8510 {
 
 void SdPath::configure(const SdSettings& settings) {
@@ -29,49 +31,60 @@ void SdPath::apply_settings() {
 
 void SdPath::process(D1Reader& reader, std::span<std::uint16_t> words, composite::Encoder::Outputs outputs,
                      const Program& program) {
-  while (!words.empty()) {
+  // The encoder takes the words in runs as long as can be: up to the next event that changes it.
+  std::size_t encoded = 0, read = 0;
+  const auto catch_up = [&] {
+    encoder_.process({words.data() + encoded - D1Reader::lag, read - encoded}, outputs);
+    outputs.advance(read - encoded);
+    encoded = read;
+  };
+  const auto control_level = [&](std::size_t n) { return (words[n] >> pin::gpio[2].bit & 1) != 0; };
+
+  while (read < words.size()) {
     const bool controlled = settings_.real_time.enabled && real_time_connected_;
-    const auto control_level = [&](std::size_t n) { return (words[n] >> pin::gpio[2].bit & 1) != 0; };
-    std::size_t most = words.size();
+    std::size_t end = words.size();
     if (controlled) {
       RealTimeReceiver ahead = receiver_;
-      for (most = 1; most < words.size() && !ahead.clock(control_level(most - 1));) ++most;
+      for (end = read + 1; end < words.size() && !ahead.clock(control_level(end - 1));) ++end;
     }
-
     const bool with_packets = settings_.programming || settings_.encoder.vbi.any();
-    const D1Reader::Event event = reader.read(words.first(most), 4, with_packets);
-    const std::size_t count = event.consumed;
-    encoder_.process({words.data() - D1Reader::lag, count}, outputs);
-    outputs.advance(count);
+    const D1Reader::Event event = reader.read(words.subspan(read, end - read), 4, with_packets);
+    const std::size_t first = std::exchange(read, read + event.consumed);
 
-    for (std::size_t n = 0; controlled && n < count; ++n) {
-      if (receiver_.clock(control_level(n))) follow_real_time_control();
+    for (std::size_t n = first; controlled && n < read; ++n) {
+      if (!receiver_.clock(control_level(n))) continue;
+      catch_up();
+      follow_real_time_control();
     }
-    if (event.code) follow_codes(reader, event);
-    if (event.packet) take_packet(*event.packet, program);
-    words = words.subspan(count);
+    const int position = settings_.horizontal_trigger + 1 - D1Reader::lag + encoder_.raster().line_clocks();
+    if (event.code && event.code->end_of_active) {
+      note_field(reader, event);
+    } else if (event.code && (line_due_ || !encoder_.on_time(read - encoded, position))) {
+      catch_up();
+      encoder_.trigger_line(position);
+      if (line_due_) encoder_.trigger_frame(*line_due_);
+      line_due_.reset();
+    }
+    if (event.packet) {
+      catch_up();
+      take_packet(*event.packet, program);
+    }
   }
+  catch_up();
 }
 
-void SdPath::follow_codes(const D1Reader& reader, const D1Reader::Event& event) {
+void SdPath::note_field(const D1Reader& reader, const D1Reader::Event& event) {
   const composite::EncoderRaster& raster = encoder_.raster();
   const bool m = raster.lines == 525;
-  if (event.code->end_of_active) {
-    const int advance = settings_.vertical_trigger;
-    if (raster.progressive_lines == 0 && event.field_changed &&
-        !(message_ && settings_.real_time.sets_field)) {
-      // An odd number of half lines keeps the line's phase, so it lands in the other field.
-      const int line = event.code->field ? (m ? 266 : 313) : (m ? 4 : 1);
-      line_due_ = line + (advance % 2 == 0 ? advance : advance + raster.lines) / 2;
-    } else if (event.blanking_began && raster.progressive_lines != 0 &&
-               reader.raster().field_lines == raster.progressive_lines) {
-      line_due_ = (m ? 1 : raster.progressive_lines - 1) + advance / 2;
-    }
-    return;
+  const int advance = settings_.vertical_trigger;
+  if (raster.progressive_lines == 0 && event.field_changed && !(message_ && settings_.real_time.sets_field)) {
+    // An odd number of half lines keeps the line's phase, so it lands in the other field.
+    const int line = event.code->field ? (m ? 266 : 313) : (m ? 4 : 1);
+    line_due_ = line + (advance % 2 == 0 ? advance : advance + raster.lines) / 2;
+  } else if (event.blanking_began && raster.progressive_lines != 0 &&
+             reader.raster().field_lines == raster.progressive_lines) {
+    line_due_ = (m ? 1 : raster.progressive_lines - 1) + advance / 2;
   }
-  encoder_.trigger_line(settings_.horizontal_trigger + 1 - D1Reader::lag + raster.line_clocks());
-  if (line_due_) encoder_.trigger_frame(*line_due_);
-  line_due_.reset();
 }
 
 void SdPath::take_packet(const Packet& packet, const Program& program) {

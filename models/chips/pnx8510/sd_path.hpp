@@ -27,7 +27,7 @@ class SdPath {
 
  private:
   void apply_settings();
-  void follow_codes(const D1Reader& reader, const D1Reader::Event& event);
+  void note_field(const D1Reader& reader, const D1Reader::Event& event);
   void take_packet(const Packet& packet, const Program& program);
   void follow_real_time_control();
 

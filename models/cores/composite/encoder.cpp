@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <cstring>
 
-#include "vboard/cores/dsp/fir.hpp"
 #include "vboard/cores/support/exact_math.hpp"
+#include "vboard/cores/support/simd.hpp"
 
 namespace vboard::composite {
 namespace {
@@ -28,8 +28,9 @@ constexpr std::array notched_luma{
 constexpr auto standard_chroma = mirrored({5411, 4793, 3632, 2151, 1214, 231, -337, -711});
 constexpr auto wide_chroma = mirrored({8498, 6452, 3550, 1014, -875, -1389, -891, 25});
 
-/// By how many clocks the held Y, Cb and Cr trail the sample that they stand for, rounded up.
-constexpr std::array<int, 3> hold_lag{2, 2, 4};
+/// Of Y, Cb and Cr: the place of the first word among Cb Y Cr Y, and the clocks to the next.
+constexpr std::array<int, 3> first_word{1, 0, 2};
+constexpr std::array<int, 3> hold_clocks{2, 4, 4};
 
 /// 100 % white and 75 % colours.
 constexpr std::array<std::array<int, 3>, 8> bars{{{940, 512, 512},
@@ -77,9 +78,8 @@ void Encoder::process_run(std::span<const std::uint16_t> words, const Outputs& o
     make_secam(c, count);  // it has a state, so it runs unobserved too
   } else if (wanted(cvbs) || wanted(chroma)) {
     make_chroma(c, count);
-  } else {
-    modulator_.skip(count);
   }
+  modulator_.skip(count);
   if (wanted(cvbs) || wanted(luma)) make_luma(y, count);
   emit(luma, y, 0, outputs, count);
   emit(chroma, c, 512, outputs, count);
@@ -106,37 +106,49 @@ void Encoder::hold_components(std::span<const std::uint16_t> words) {
   if (settings_.color_bars) {
     const int start = raster_.lines == 525 ? 244 : 264;
     for (int bar = 0; bar < 8; ++bar) {
-      paint(bar == 0 ? 0 : start + 180 * bar, bar == 7 ? longest_line : start + 180 * (bar + 1), bars[bar],
-            count);
+      paint(bar == 0 ? -encoder_delay : start + 180 * bar, bar == 7 ? longest_line : start + 180 * (bar + 1),
+            bars[bar], count);
     }
   }
   paint(-encoder_delay, settings_.window_start, settings_.border, count);
   paint(settings_.window_end, longest_line, settings_.border, count);
 }
 
+/// Whole samples are painted: those that arrive at or after `start`, as Y or as Cb, and before `end`.
 void Encoder::paint(int start, int end, std::array<int, 3> color, std::size_t count) {
+  if (end + 8 < raster_.position || start > raster_.position + static_cast<int>(count)) return;
   for (int lane = 0; lane < 3; ++lane) {
-    const int origin = raster_.position - hold_lag[lane];
-    const int first = std::max(start - origin, 0);
-    const int last = std::min(end - origin, static_cast<int>(count));
-    if (first < last) std::fill_n(&held_[lane][history + first], last - first, color[lane] - 512);
+    const auto index_of = [&](int time) {
+      const int index = time - raster_.position;
+      return index + (-(word_phase_ + index) & (hold_clocks[lane] - 1)) + first_word[lane];
+    };
+    const int first = std::max(index_of(start), 0);
+    const int last = std::min(index_of(end), static_cast<int>(count));
+    if (first < last) std::fill_n(&held_[lane][history + first], last - first, 32 * (color[lane] - 512));
   }
 }
 
-/// The result is centred on code 512 and has five fraction bits.
-void Encoder::filter(int lane, std::span<const std::int16_t> taps, int delay, LineShape& out,
-                     std::size_t count) const {
-  const std::size_t reach = encoder_delay + delay - hold_lag[lane] + taps.size() / 2;
-  const std::size_t whole_vectors = count < 4 ? count : (count + padding - 1) / padding * padding;
-  dsp::correlate(&held_[lane][history - reach], taps, 10, std::span(out).first(whole_vectors));
+void Encoder::design_filters() {
+  const auto design = [](int lane, std::span<const std::int16_t> taps, int delay = 0) {
+    // The middle of a held sample trails its instant by first_word + (hold_clocks - 1) / 2.
+    const int lag = first_word[lane] + hold_clocks[lane] / 2;
+    return HoldFilter(taps, encoder_delay + delay - lag + static_cast<int>(taps.size() / 2),
+                      hold_clocks[lane]);
+  };
+  const int notch = static_cast<int>(settings_.luma_filter);
+  const auto& chroma_taps = settings_.wide_chroma ? wide_chroma : standard_chroma;
+  encoder_filters_ = {notch == 0 ? design(0, flat_luma, settings_.luma_delay)
+                                 : design(0, notched_luma[notch - 1], settings_.luma_delay),
+                      design(1, chroma_taps), design(2, chroma_taps)};
+  component_filters_ = {design(0, flat_luma), design(1, wide_chroma), design(2, wide_chroma)};
+}
+
+void Encoder::filter(int lane, const Filters& filters, LineShape& out, std::size_t count) const {
+  filters[lane].apply(&held_[lane][history], (word_phase_ + 4 - first_word[lane]) % 4, out.data(), count);
 }
 
 void Encoder::make_luma(LineShape& out, std::size_t count) const {
-  const int choice = static_cast<int>(settings_.luma_filter);
-  std::span<const std::int16_t> taps = flat_luma;
-  if (choice != 0) taps = notched_luma[choice - 1];
-  filter(0, taps, settings_.luma_delay, out, count);
-
+  filter(0, encoder_filters_, out, count);
   const auto gain = static_cast<std::int16_t>((settings_.black_to_white * 16384 + 438) / 876);
   const std::int16_t offset = saturate(times(448 * 32, gain) + level(settings_.black - blanking_));
   insert(out.data(),
@@ -156,27 +168,29 @@ void Encoder::make_chroma(LineShape& out, std::size_t count) {
 
   alignas(64) std::array<LineShape, 2> uv;
   for (int k = 0; k < 2; ++k) {
-    filter(1 + k, settings_.wide_chroma ? wide_chroma : standard_chroma, 0, uv[k], count);
+    filter(1 + k, encoder_filters_, uv[k], count);
     insert(
         uv[k].data(),
         {here(raster_.gate_shape(picture_)), here(burst_shape_), saturate(gains[k]), 0, 0, level(bursts[k])},
         uv[k].data(), count);
   }
-  modulator_.process(std::span(uv[0]).first(count), std::span(uv[1]).first(count),
-                     std::span(out).first(count));
+  // A short run is faster as one whole vector.
+  const std::size_t size = simd::enabled() ? std::max(count, padding) : count;
+  for (LineShape& each : uv) std::fill(&each[count], &each[size], 0);
+  Modulator(modulator_)
+      .process(std::span(uv[0]).first(size), std::span(uv[1]).first(size), std::span(out).first(size));
 }
 
 void Encoder::make_secam(LineShape& out, std::size_t count) {
   const bool is_red = !second_of_pair_;
   const std::int16_t* flat = flat_shape().data();
-  filter(is_red ? 2 : 1, settings_.wide_chroma ? wide_chroma : standard_chroma, 0, out, count);
+  filter(is_red ? 2 : 1, encoder_filters_, out, count);
   const std::int16_t gain = saturate(is_red ? -settings_.v_gain : settings_.u_gain);
   insert(out.data(), {here(raster_.gate_shape(picture_)), flat, gain, 0, 0, 0}, out.data(), count);
 
   constexpr std::int16_t amplitude = 1137;  // 23 % of black to white, peak to peak
   secam_.process(std::span(out).first(count), is_red, settings_.subcarrier, amplitude,
                  std::span(out).first(count));
-  modulator_.skip(count);
 
   // The carrier begins on the back porch, where a receiver tells the lines apart by it.
   const bool silent = settings_.sync_only || (service_ != VbiService::none && service_ != VbiService::wss);
@@ -190,9 +204,9 @@ void Encoder::make_secam(LineShape& out, std::size_t count) {
 void Encoder::make_components(const Outputs& outputs, std::size_t count) {
   const ComponentSettings& with = settings_.component;
   alignas(64) std::array<LineShape, 3> yuv;
-  filter(0, flat_luma, 0, yuv[0], count);
-  filter(1, wide_chroma, 0, yuv[1], count);
-  filter(2, wide_chroma, 0, yuv[2], count);
+  filter(0, component_filters_, yuv[0], count);
+  filter(1, component_filters_, yuv[1], count);
+  filter(2, component_filters_, yuv[2], count);
 
   using Rows = std::array<std::array<double, 3>, 3>;
   constexpr Rows to_rgb{{{1, 0, 1.371}, {1, -0.336, -0.698}, {1, 1.732, 0}}};

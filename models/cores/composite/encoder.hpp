@@ -98,6 +98,8 @@ class Encoder {
 
   /// The next word is Cb, and `position` clocks after 0H.
   void trigger_line(int position);
+  /// Whether that would change nothing, so many words from now.
+  bool on_time(std::size_t words, int position) const;
   /// The present line has that number.
   void trigger_frame(int line);
   /// Real-time control: the present line's V switch, and the subcarrier's phase from here on.
@@ -126,11 +128,13 @@ class Encoder {
   template <class Sample>
   using Run = std::array<Sample, history + longest_line + padding>;
 
+  using Filters = std::array<HoldFilter, 3>;
+
   void process_run(std::span<const std::uint16_t> words, const Outputs& outputs);
   void hold_components(std::span<const std::uint16_t> words);
   void paint(int start, int end, std::array<int, 3> color, std::size_t count);
-  void filter(int lane, std::span<const std::int16_t> taps, int delay, LineShape& out,
-              std::size_t count) const;
+  void design_filters();
+  void filter(int lane, const Filters& filters, LineShape& out, std::size_t count) const;
   void make_luma(LineShape& out, std::size_t count) const;
   void make_chroma(LineShape& out, std::size_t count);
   void make_secam(LineShape& out, std::size_t count);
@@ -150,6 +154,7 @@ class Encoder {
   SecamModulator secam_;
   VbiInserter vbi_;
   Counts counts_;
+  Filters encoder_filters_, component_filters_;
   int word_phase_ = 0;
   bool switch_flipped_ = false;
 

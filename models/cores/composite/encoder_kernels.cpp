@@ -1,5 +1,7 @@
 #include "vboard/cores/composite/encoder_kernels.hpp"
 
+#include <cstring>
+
 #include "vboard/cores/composite/modulator.hpp"
 #include "vboard/cores/support/simd.hpp"
 
@@ -36,7 +38,7 @@ void split_vectors(const std::uint16_t* words, int phase, std::array<std::uint16
   const auto is_luma = hn::TestBit(place, all(1));
   const auto is_red = hn::TestBit(place, all(2));
   const auto centred = [&](Vector word, int lane) HWY_ATTR {
-    return hn::Sub(hn::Xor(hn::And(word, all(0x3FF)), all(flips[lane])), all(512));
+    return hn::ShiftRight<1>(hn::ShiftLeft<6>(hn::Xor(word, all(flips[lane] ^ 512))));
   };
   for (std::size_t n = 0; n < count; n += hn::Lanes(tag)) {
     const Vector now = load(words + n), before = load(words + n - 1);
@@ -45,6 +47,38 @@ void split_vectors(const std::uint16_t* words, int phase, std::array<std::uint16
     store(centred(hn::IfThenElse(is_luma, now, before), 0), out[0] + n);
     store(centred(hn::IfThenElse(is_red, older, newer), 1), out[1] + n);
     store(centred(hn::IfThenElse(is_red, newer, older), 2), out[2] + n);
+  }
+}
+
+/// With the number of terms fixed, the weights stay in registers.
+template <int Terms>
+void filter_terms(const HoldFilter& filter, const std::int16_t* in, int phase, std::int16_t* out,
+                  std::size_t count) {
+  Vector weights[Terms];
+  for (int k = 0; k < Terms; ++k) {
+    std::uint64_t four = 0;
+    std::memcpy(&four, &filter.weights[k][phase], sizeof four);
+    weights[k] = hn::BitCast(tag, hn::Set(hn::Repartition<std::uint64_t, Tag>(), four));
+  }
+  const std::ptrdiff_t hold = filter.hold;
+  const std::int16_t *newest = in - filter.newest, *middle = in - filter.centre_age;
+  for (std::size_t n = 0; n < count; n += hn::Lanes(tag)) {
+    const Vector centre = load(middle + n);
+    Vector sum = centre;
+    for (int k = 0; k < Terms; ++k)
+      sum = hn::Add(sum, times(hn::Sub(load(newest + n - k * hold), centre), weights[k]));
+    store(sum, out + n);
+  }
+}
+
+bool filter_vectors(const HoldFilter& filter, const std::int16_t* in, int phase, std::int16_t* out,
+                    std::size_t count) {
+  switch (filter.terms) {
+    case 5: filter_terms<5>(filter, in, phase, out, count); return true;
+    case 6: filter_terms<6>(filter, in, phase, out, count); return true;
+    case 9: filter_terms<9>(filter, in, phase, out, count); return true;
+    case 13: filter_terms<13>(filter, in, phase, out, count); return true;
+    default: return false;
   }
 }
 
@@ -113,6 +147,7 @@ HWY_AFTER_NAMESPACE();
 namespace vboard::composite {
 
 HWY_EXPORT(split_vectors);
+HWY_EXPORT(filter_vectors);
 HWY_EXPORT(insert_vectors);
 HWY_EXPORT(weigh_vectors);
 HWY_EXPORT(quantise_vectors);
@@ -126,8 +161,36 @@ void split_words(const std::uint16_t* words, int phase, std::array<std::uint16_t
     const int place = phase + n;
     const std::array<int, 3> age{(place + 1) % 2, place % 4, (place + 2) % 4};
     for (int k = 0; k < 3; ++k) {
-      out[k][n] = static_cast<std::int16_t>(((words[n - age[k]] & 0x3FF) ^ flips[k]) - 512);
+      out[k][n] = static_cast<std::int16_t>(32 * (((words[n - age[k]] & 0x3FF) ^ flips[k]) - 512));
     }
+  }
+}
+
+HoldFilter::HoldFilter(std::span<const std::int16_t> taps, int oldest, int hold) : hold(hold) {
+  const int count = static_cast<int>(taps.size());
+  const auto samples_back = [&](int age, int phase) { return (age - phase % hold + hold - 1) / hold; };
+  const int first = samples_back(oldest - count + 1, hold - 1);
+  newest = first * hold;
+  centre_age = samples_back(oldest - count / 2, 0) * hold;
+  terms = samples_back(oldest, 0) - first + 1;
+  for (int phase = 0; phase < 8; ++phase) {
+    for (int k = 0; k < count; ++k) {
+      std::int16_t& weight = weights[samples_back(oldest - k, phase) - first][phase];
+      weight = saturate(weight + taps[k]);
+    }
+  }
+}
+
+void HoldFilter::apply(const std::int16_t* in, int phase, std::int16_t* out, std::size_t count) const {
+  if (simd::enabled() && HWY_DYNAMIC_DISPATCH(filter_vectors)(*this, in, phase, out, count)) return;
+  for (int n = 0; n < static_cast<int>(count); ++n) {
+    const int centre = in[n - centre_age];
+    int sum = centre;
+    for (int k = 0; k < terms; ++k) {
+      sum +=
+          times(static_cast<std::int16_t>(in[n - newest - k * hold] - centre), weights[k][(phase + n) % 4]);
+    }
+    out[n] = static_cast<std::int16_t>(sum);
   }
 }
 

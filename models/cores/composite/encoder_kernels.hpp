@@ -11,10 +11,29 @@ namespace vboard::composite {
 
 inline constexpr std::size_t padding = 32;
 
-/// Holds each of Y, Cb and Cr until its next word, as 10 bits less 512. `phase` is 0 if the first word is Cb;
-/// the three words before it are read too. `flips` is XORed into the Y, Cb and Cr words.
+/// Holds each of Y, Cb and Cr until its next word, as 10 bits less 512 with five fraction bits. `phase` is 0
+/// if the first word is Cb; the three words before it are read too. `flips` is XORed into the Y, Cb and Cr
+/// words.
 void split_words(const std::uint16_t* words, int phase, std::array<std::uint16_t, 3> flips,
                  std::array<std::int16_t*, 3> out, std::size_t count);
+
+/// A FIR on samples that are each held for several clocks. The taps that fall on one sample are summed, which
+/// leaves a few weights for each phase of the hold; they apply to differences, so a flat signal passes
+/// exactly.
+struct HoldFilter {
+  HoldFilter() = default;
+  /// The first of `taps` is for the sample `oldest` clocks ago. They sum to 1.
+  HoldFilter(std::span<const std::int16_t> taps, int oldest, int hold);
+
+  /// out[n] = centre + the sum over k of weights[k][phase + n] (in[n - newest - k hold] - centre), where
+  /// `phase` is the age of in[0] in clocks, 0 to 3.
+  void apply(const std::int16_t* in, int phase, std::int16_t* out, std::size_t count) const;
+
+  int hold = 1;
+  int newest = 0, centre_age = 0;
+  int terms = 0;
+  std::array<std::array<std::int16_t, 8>, 13> weights{};
+};
 
 /// out = base + gate (gain in + offset) + pulse height.
 struct Insertion {

@@ -19,6 +19,7 @@ void Encoder::configure(const EncoderSettings& settings) {
   raster_.line = std::min(raster_.line, raster_.frame_lines());
   modulator_.increment = settings.subcarrier;
   modulator_.offset = settings.subcarrier_phase;
+  design_filters();
 
   EdgeWriter(burst_shape_, INT16_MAX).pulse(settings.burst_start, settings.burst_end, burst_edge);
   for (int halves = 1; halves <= 2 && settings.system == ColorSystem::secam; ++halves) {
@@ -31,6 +32,11 @@ void Encoder::configure(const EncoderSettings& settings) {
 void Encoder::trigger_line(int position) {
   word_phase_ = 0;
   raster_.position = position % raster_.line_clocks();
+}
+
+bool Encoder::on_time(std::size_t words, int position) const {
+  const int ahead = static_cast<int>(words);
+  return (word_phase_ + ahead) % 4 == 0 && (raster_.position + ahead - position) % raster_.line_clocks() == 0;
 }
 
 void Encoder::trigger_frame(int line) {

@@ -139,7 +139,7 @@ TEST_CASE("The PNX8510's triggers and window place the picture", "[pnx8510]") {
   const Words codes = frame_of(bench, "dac3", 625, 1);
   CHECK(pulses_of(codes, 625).starts_with("BEEEEEH-"));
   CHECK(codes[100 * 1728 - 10] == 133);
-  CHECK(codes[100 * 1728 - 10 + 500] == Approx((266 + 884) / 2.0).margin(3));
+  CHECK(codes[100 * 1728 - 10 + 499] == Approx((266 + 884) / 2.0).margin(3));
 
   bench.run(
       "write enc.FLC 1 \n wait 50ms \n expect wfm.lines == 624 \n write enc.FLC 2 \n wait 50ms \n expect "
