@@ -7,11 +7,13 @@
 #include "vboard/chips/pnx8510/pnx8510.hpp"
 #include "vboard/chips/tw2960/tw2960.hpp"
 #include "vboard/chips/tw6872/tw6872.hpp"
+#include "vboard/golden/audio/audio_analyzer.hpp"
 #include "vboard/golden/composite/composite_analyzer.hpp"
 #include "vboard/golden/sdi/sdi_analyzer.hpp"
 #include "vboard/golden/video/video_analyzer.hpp"
 #include "vboard/kernel/i2c_bus.hpp"
 #include "vboard/kernel/text.hpp"
+#include "vboard/stimuli/audio/audio_source.hpp"
 #include "vboard/stimuli/hdmi/eeprom.hpp"
 #include "vboard/stimuli/hdmi/hdmi_source.hpp"
 #include "vboard/stimuli/player.hpp"
@@ -39,6 +41,7 @@ std::vector<PartType>& catalogue() {
       {"video_source", "Pictures as BT.656 or BT.1120", make_part<stimuli::VideoSource>},
       {"hdmi_source", "Sends pictures and sound as HDMI or DVI", make_part<stimuli::HdmiSource>},
       {"player", "Plays a recording or an analog capture", make_part<Player>},
+      {"audio_source", "Sound files or tones, as I2S and analog", make_part<stimuli::AudioSource>},
 
       // Analyzers
       {"sdi_analyzer", "Receives and checks SDI and PRBS", make_part<golden::SdiAnalyzer>},
@@ -46,6 +49,7 @@ std::vector<PartType>& catalogue() {
        make_part<composite::CompositeAnalyzer>},
       {"video_analyzer", "Measures and records BT.656, BT.1120 and pixel buses",
        make_part<golden::VideoAnalyzer>},
+      {"audio_analyzer", "Level, frequency, THD+N and WAV of sound", make_part<golden::AudioAnalyzer>},
 
       // Glue
       {"24c02", "An I2C EEPROM, by default holding an EDID", make_part<stimuli::Eeprom>},

@@ -1,6 +1,5 @@
 #include "vboard/golden/audio/audio_analyzer.hpp"
 
-#include "vboard/cores/audio/g711.hpp"
 #include "vboard/kernel/error.hpp"
 
 namespace vboard::golden {
@@ -11,7 +10,7 @@ AudioAnalyzer::AudioAnalyzer(std::string name)
       right_(*this, "right", Signal::analog, "A second analog channel, read at the samples of the first"),
       i2s_(*this),
       coding_(*this, "coding", {"pcm", "offset_binary", "mu_law", "a_law"}, "What an I2S word holds"),
-      monitor_(*this, "") {
+      monitor_(*this, "", [this] { return now(); }) {
   add_metric("locked", "1 while samples arrive", [this] { return monitor_.present(); });
   add_metric("frame_clocks", "I2S bit clocks in a frame",
              [this] { return receiver_ ? receiver_->frame_clocks() : 0; });
@@ -43,7 +42,7 @@ void AudioAnalyzer::start() {
   receiver_.emplace(signal, [this](const audio::Frame& frame, const PcmFormat& format, Time at) {
     take_frame(frame, format, at);
   });
-  receiver_->set_format(i2s_.format());
+  receiver_->set_format(i2s_.format(), coding_.as<audio::Coding>());
   monitor_.start(signal == Signal::analog);
 }
 
@@ -58,15 +57,9 @@ void AudioAnalyzer::take_right(Time until) {
 }
 
 void AudioAnalyzer::take_frame(const audio::Frame& frame, const PcmFormat& format, Time at) {
-  if (stereo_) {
-    take_right(at + 1);
-    return monitor_.add({frame[0], audio::from_word(right_sample_, 16)}, {2, format.bits, format.rate_hz},
-                        at);
-  }
-  audio::Frame decoded = frame;
-  for (int channel = 0; channel < format.channels; ++channel)
-    decoded[channel] = audio::decode(frame[channel], coding_.as<audio::Coding>());
-  monitor_.add(decoded, format, at);
+  if (!stereo_) return monitor_.add(frame, format, at);
+  take_right(at + 1);
+  monitor_.add({frame[0], audio::from_word(right_sample_, 16)}, {2, format.bits, format.rate_hz}, at);
 }
 
 Condition AudioAnalyzer::condition() const {

@@ -10,15 +10,15 @@
 namespace vboard::golden {
 namespace {
 
-constexpr Time longest_silence = 2 * millisecond;
 constexpr double most_window_frames = 1 << 17;
 constexpr std::size_t most_plotted_points = 1000;
 constexpr int most_plotted_channels = 4;
 
 }  // namespace
 
-AudioMonitor::AudioMonitor(Part& owner, const std::string& prefix)
+AudioMonitor::AudioMonitor(Part& owner, const std::string& prefix, std::function<Time()> now)
     : owner_(owner),
+ now_(std::move(now)),
       file_(owner, "audio", Parameter::Path::output, "WAV file for the sound"),
       channel_(owner, prefix + "channel", 1, 1, audio::max_channels,
                "The channel that the sound metrics measure"),
@@ -66,7 +66,7 @@ void AudioMonitor::finish() {
   wav_.reset();
 }
 
-bool AudioMonitor::present() const { return frames_ > 0 && owner_.now() - last_frame_at_ <= longest_silence; }
+bool AudioMonitor::present() const { return frames_ > 0 && now_() - last_frame_at_ <= longest_silence; }
 
 std::size_t AudioMonitor::window_frames() const {
   return static_cast<std::size_t>(
@@ -106,7 +106,7 @@ std::string AudioMonitor::describe() const {
 
 void AudioMonitor::exhibit(Exhibits& exhibits) const {
   if (frames_ == 0) return;
-  Exhibits::Plot plot{"Audio waveform", "ms", analog_ ? "volts" : "of full scale"};
+  Exhibits::Plot plot{"Audio waveform", "ms before the last sample", analog_ ? "volts" : "of full scale"};
   Exhibits::Table table{
       "Audio", {"channel", fmt::format("level ({})", level_unit()), "frequency (Hz)", "THD+N (dB)", "peak"}};
   for (int channel = 0; channel < format_.channels; ++channel) {
@@ -123,7 +123,7 @@ void AudioMonitor::exhibit(Exhibits& exhibits) const {
     for (std::size_t n = samples.size() - std::min(samples.size(), most_plotted_points); n < samples.size();
          ++n) {
       const double age = (samples.size() - 1 - n) / format_.rate_hz;
-      series.points.push_back({1000 * (to_seconds(last_frame_at_) - age), samples[n]});
+      series.points.push_back({-1000 * age, samples[n]});
     }
   }
   exhibits.plots.push_back(std::move(plot));

@@ -14,8 +14,11 @@ namespace vboard::golden {
 /// metrics, and the waveform in the report. It is a member of the analyzer, whose `audio` parameter it adds.
 class AudioMonitor {
  public:
-  /// `prefix` goes before the names of its metrics and of its other parameters.
-  AudioMonitor(Part& owner, const std::string& prefix);
+  static constexpr Time longest_silence = 2 * millisecond;
+
+  /// `prefix` goes before the names of its metrics and of its other parameters. `now` tells the time on the
+  /// scale that `add` is given.
+  AudioMonitor(Part& owner, const std::string& prefix, std::function<Time()> now);
 
   /// `analog` samples are measured in volts, and others against full scale.
   void start(bool analog);
@@ -39,6 +42,7 @@ class AudioMonitor {
   const char* level_unit() const { return analog_ ? "dBV" : "dBFS"; }
 
   Part& owner_;
+  std::function<Time()> now_;
   FileSetting file_;
   IntegerSetting channel_;
   TimeSetting window_;

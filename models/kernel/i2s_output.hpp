@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "vboard/cores/audio/g711.hpp"
 #include "vboard/cores/audio/i2s.hpp"
 #include "vboard/kernel/port.hpp"
 
@@ -24,6 +25,9 @@ class I2sOutput : public Output {
   void play(CycleRun bit_clocks, const std::function<audio::Frame(std::size_t)>& frame);
 
   audio::I2sFormat format;
+  audio::Coding coding = audio::Coding::pcm;
+  /// How many data lines belong in a WAV file; 0 for all.
+  int recorded_lines = 0;
 
  private:
   audio::I2sSerializer serializer_;

@@ -10,8 +10,8 @@ namespace vboard::stimuli {
 I2sSettings::I2sSettings(Part& owner)
     : owner_(owner),
       framing_(
-          owner, "format", {"i2s", "left", "right", "dsp", "i2s_right"},
-          "Philips I2S; left or right justified; DSP; Philips timing with the word at the end of its slot"),
+          owner, "format", {"i2s", "left", "right", "dsp", "i2s_right", "i2s_packed"},
+          "Philips I2S; left or right justified; DSP; Philips timing with the word at the end of its slot, or with all words in a row"),
       bits_(owner, "bits", 24, 8, 32, "Bits in a word"),
       slots_(owner, "slots", 2, 1, 20, "Words in a frame on each data line, packed with no gap"),
       lines_(owner, "lines", 1, 1, 4, "Data lines"),
@@ -24,14 +24,14 @@ audio::I2sFormat I2sSettings::format() const {
                                I2sFormat::msb_justified(bits),
                                I2sFormat::lsb_justified(bits),
                                {.framing = audio::Framing::pulse},
-                               {.right_justified = true}};
+                               {.right_justified = true}, {.framing = audio::Framing::low_packed}};
   I2sFormat format = choices[*framing_];
   format.word_bits = format.slot_bits = bits;
   format.slots = static_cast<int>(*slots_);
   format.lines = static_cast<int>(*lines_);
   format.lsb_first = *lsb_first_;
-  if (format.slots % 2 != 0 && format.framing != audio::Framing::pulse)
-    throw Error(owner_.name() + ".slots: only the dsp format takes an odd number");
+  if (format.slots % 2 != 0 && !format.in_a_row())
+    throw Error(owner_.name() + ".slots: only dsp and i2s_packed take an odd number");
   if (format.slots * bits > audio::max_frame_clocks || format.channels() > audio::max_channels) {
     throw Error(fmt::format("{}.slots: a frame has at most {} clocks and {} channels", owner_.name(),
                             audio::max_frame_clocks, audio::max_channels));

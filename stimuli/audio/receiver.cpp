@@ -11,7 +11,9 @@ void AudioReceiver::receive(const RawBurst& burst) {
   if (signal_ == Signal::i2s) {
     i2s_.process(burst.as<std::uint8_t>().data, [&](const audio::Frame& frame, std::size_t offset) {
       const audio::I2sFormat& format = i2s_.format();
-      listener_(frame, {format.channels(), format.word_bits, burst.clock.hertz() / i2s_.frame_clocks()},
+      for (int channel = 0; channel < format.channels(); ++channel)
+        frame_[channel] = audio::decode(frame[channel], coding_);
+      listener_(frame_, {format.channels(), format.word_bits, burst.clock.hertz() / i2s_.frame_clocks()},
                 burst.time_of(offset));
     });
     return;

@@ -2,6 +2,7 @@
 
 #include <functional>
 
+#include "vboard/cores/audio/g711.hpp"
 #include "vboard/cores/audio/i2s.hpp"
 #include "vboard/cores/audio/iec60958.hpp"
 #include "vboard/kernel/port.hpp"
@@ -20,7 +21,10 @@ class AudioReceiver {
 
   AudioReceiver(Signal signal, Listener listener) : signal_(signal), listener_(std::move(listener)) {}
 
-  void set_format(const audio::I2sFormat& format) { i2s_.set_format(format); }
+  void set_format(const audio::I2sFormat& format, audio::Coding coding) {
+    i2s_.set_format(format);
+    coding_ = coding;
+  }
   void receive(const RawBurst& burst);
 
   int frame_clocks() const { return i2s_.frame_clocks(); }
@@ -38,6 +42,7 @@ class AudioReceiver {
   Listener listener_;
   Time expected_edge_ = never;
   audio::I2sDeserializer i2s_;
+  audio::Coding coding_ = audio::Coding::pcm;
   audio::BiphaseDecoder biphase_;
   audio::Frame frame_{};
   bool has_first_ = false;

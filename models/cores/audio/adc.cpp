@@ -23,7 +23,8 @@ std::int16_t AdcChannel::convert(std::int16_t voltage, const Settings& settings)
   const std::int64_t amplified = (std::int64_t{voltage} * settings.gain + 0x8000) >> 16;
   const int converted = clip(settings.invert ? -amplified : amplified);
   const int adjusted = clip(converted + settings.offset * (1 << code_shift));
-  clipped_ = clip(amplified) != amplified;
+  began_clipping_ = !clipped_ && clip(amplified) != amplified;
+  clipped_ = clipped_ || began_clipping_;
   code_ = converted >> code_shift;
   adjusted_code_ = adjusted >> code_shift;
 

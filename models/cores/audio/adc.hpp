@@ -11,6 +11,9 @@ namespace vboard::audio {
 /// The 4-bit gain code of both chips, in sixteenths: 0.25 to 2.75, with 1 at code 8.
 constexpr int gain_sixteenths(int code) { return code < 4 ? 4 + code : code < 8 ? 2 * code : 4 * (code - 4); }
 
+/// AFS384 and AIN5MD as master clocks in a sample period.
+constexpr int clocks_per_sample(bool afs384, bool five_inputs) { return afs384 ? 384 : five_inputs ? 320 : 256; }
+
 /// The audio clock generator: a 23-bit accumulator on the system clock, and a divider for a square wave.
 struct ClockGenerator {
   static constexpr int accumulator_bits = 23;
@@ -27,7 +30,11 @@ struct ClockGenerator {
   Ratio master_clock() const {
     return system_clock * Ratio(increment, std::uint64_t(square ? 2 * (divider + 1) : 1) << accumulator_bits);
   }
-  Ratio sample_rate() const { return master_clock() / Ratio(clocks_per_sample); }
+  /// Below 100 Hz the generator counts as stopped, and the rate is 0.
+  Ratio sample_rate() const {
+    const Ratio rate = master_clock() / Ratio(clocks_per_sample);
+    return rate < Ratio(100) ? Ratio() : rate;
+  }
 };
 
 /// One input, from the band-limited voltage at a sampling instant to 16-bit PCM.
@@ -55,8 +62,8 @@ class AdcChannel {
   int code() const { return code_; }
   int adjusted_code() const { return adjusted_code_; }
   bool detected() const { return detected_; }
-  /// Whether the last sample was beyond the range.
-  bool clipped() const { return clipped_; }
+  /// Whether the last sample was the first since reset to be beyond the range.
+  bool began_clipping() const { return began_clipping_; }
 
  private:
   int code_ = 0;
@@ -67,6 +74,7 @@ class AdcChannel {
   int quiet_samples_ = 0;
   bool detected_ = false;
   bool clipped_ = false;
+  bool began_clipping_ = false;
 };
 
 }  // namespace vboard::audio

@@ -48,22 +48,20 @@ void I2sSerializer::load(const Frame& frame) {
   std::copy_n(carried.begin(), format_.delay, clocks_.begin());
 
   const auto data = std::span(clocks_).subspan(format_.delay, length_);
-  if (format_.framing == Framing::pulse) {
-    pack(format_, frame, 0, format_.slots, data);
-    clocks_[0] |= 1;
-    return;
-  }
   const int half = length_ / 2;
-  const int slots = format_.slots / 2;
-  pack(format_, frame, 0, slots, data.first(half));
-  pack(format_, frame, slots, slots, data.subspan(half));
+  if (format_.in_a_row()) {
+    pack(format_, frame, 0, format_.slots, data);
+  } else {
+    pack(format_, frame, 0, format_.slots / 2, data.first(half));
+    pack(format_, frame, format_.slots / 2, format_.slots / 2, data.subspan(half));
+  }
   const auto all = std::span(clocks_).first(length_);
-  for (std::uint8_t& clock : format_.framing == Framing::high_low ? all.first(half) : all.subspan(half))
-    clock |= 1;
+  const auto high = format_.framing == Framing::pulse ? all.first(1) : format_.framing == Framing::high_low ? all.first(half) : all.subspan(half);
+  for (std::uint8_t& clock : high) clock |= 1;
 }
 
 std::size_t I2sDeserializer::find_frame_end(std::span<const std::uint8_t> in, std::size_t offset) {
-  const unsigned invert = format_.framing == Framing::low_high ? 1 : 0;
+  const unsigned invert = format_.framing == Framing::low_high || format_.framing == Framing::low_packed ? 1 : 0;
   const int delay = format_.delay;
   unsigned selects = selects_;
   int length = length_;
@@ -87,7 +85,7 @@ bool I2sDeserializer::close_run(bool level) {
   level_ = level;
   const int half = format_.slots / 2;
   bool complete = false;
-  if (format_.framing == Framing::pulse) {
+  if (format_.in_a_row()) {
     if (!level) return false;
     unpack(0, format_.slots);
     complete = framed_;

@@ -19,6 +19,7 @@ enum class Framing : std::uint8_t {
   low_high,  ///< low for the first half of the slots and high for the rest (Philips)
   high_low,  ///< the reverse
   pulse,     ///< high for one clock; all slots follow in a row (DSP)
+  low_packed,  ///< as low_high, but all slots follow in a row
 };
 
 /// The defaults are Philips I2S: two 24-bit words in a frame of 64 clocks.
@@ -26,13 +27,14 @@ struct I2sFormat {
   Framing framing = Framing::low_high;
   int delay = 1;                 ///< clocks from a word select edge to the first slot, 0 to 7
   int frame_clocks = 64;         ///< up to max_frame_clocks; a receiver follows word select instead
-  int slots = 2;                 ///< per frame on each data line; even unless the framing is `pulse`
+  int slots = 2;                 ///< per frame on each data line; even unless they are in a row
   int slot_bits = 32;            ///< from the start of one slot to the start of the next
   int word_bits = 24;            ///< 1 to 32
   bool right_justified = false;  ///< words end with their slots, and the slots with their half frame
   bool lsb_first = false;
   int lines = 1;  ///< data lines, 1 to 7; line n carries the channels from n * slots on
 
+  constexpr bool in_a_row() const { return framing == Framing::pulse || framing == Framing::low_packed; }
   constexpr int channels() const { return slots * lines; }
   friend bool operator==(const I2sFormat&, const I2sFormat&) = default;
 
