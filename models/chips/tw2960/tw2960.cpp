@@ -28,6 +28,7 @@ Tw2960::Tw2960(std::string name)
           {{*this, registers_, 1}, {*this, registers_, 2}, {*this, registers_, 3}, {*this, registers_, 4}}},
       outputs_(*this),
       interrupts_(*this),
+      audio_(*this, registers_, interrupts_),
       channel_faults_(*this),
       outputs_disabled_(*this, "tw2960.outputs-disabled", "The video buses are three-stated",
                         Severity::warning, 10 * millisecond),
@@ -56,6 +57,7 @@ void Tw2960::add_metrics() {
 void Tw2960::reset() {
   for (Channel& channel : channels_) channel.reset();
   interrupts_.reset(now());
+  audio_.reset();
   switching_ = {};
   pin_values_ = {};
   for (Channel& channel : channels_) channel.configure(now());
@@ -78,6 +80,8 @@ void Tw2960::register_written(RegisterBank& /*bank*/, int address, std::uint8_t 
 void Tw2960::configure() {
   configure_clocks();
   interrupts_.configure(registers_, now());
+  const ClockSegment* system_clock = system_clock_.segment_at(now() + microsecond);
+  audio_.configure(system_clock == nullptr ? Ratio() : system_clock->rate());
   if (registers_.flag("VSWEN")) {
     switching_.frames_per_input = static_cast<int>(registers_.get("VSWNUM")) + 1;
   } else {
@@ -133,6 +137,7 @@ void Tw2960::refresh_status(RegisterBank& /*bank*/, int address) {
       registers_.set("GPP_VAL#", channel.sync_pin().level(), channel.number());
   }
   interrupts_.refresh_status(registers_);
+  audio_.refresh_status();
 }
 
 void Tw2960::register_read(RegisterBank& /*bank*/, int address) { interrupts_.register_read(address, now()); }
@@ -140,6 +145,7 @@ void Tw2960::register_read(RegisterBank& /*bank*/, int address) { interrupts_.re
 void Tw2960::advance(Time from, Time until) {
   if (outputs_.find_listeners()) report_video(from);
   for (Channel& channel : channels_) channel.receive(until);
+  audio_.advance(from, until);
   system_clock_.forget_before(from);
   for (Time time = from; const CycleRun run = system_clock_.next_run(time, until);) {
     if (!decoders_stopped_) run_video(run);
@@ -198,7 +204,7 @@ Condition Tw2960::condition() const {
     condition.state += fmt::format("{}channel {}: {}", channel.number() == 1 ? "" : "; ", channel.number(),
                                    describe(channel));
   }
-  condition.state += outputs_.describe();
+  condition.state += outputs_.describe() + audio_.describe();
   if (interrupts_.requested()) condition.state += "; IRQ is asserted until AVDET_STATE is read";
 
   const auto has_video = [](const Channel& channel) { return channel.state().video; };

@@ -2,6 +2,7 @@
 
 #include <string>
 
+#include "vboard/chips/tw2960/audio_codec.hpp"
 #include "vboard/chips/tw2960/channel_faults.hpp"
 #include "vboard/chips/tw2960/interrupts.hpp"
 #include "vboard/chips/tw2960/video_outputs.hpp"
@@ -14,6 +15,7 @@ class Tw2960 : public Chip {
  public:
   explicit Tw2960(std::string name);
 
+  void connected(Port& own, const Layout& /*other*/) override { audio_.connected(own); }
   Condition condition() const override;
 
  private:
@@ -38,6 +40,7 @@ class Tw2960 : public Chip {
   Channels channels_;
   VideoOutputs outputs_;
   Interrupts interrupts_;
+  AudioCodec audio_;
   ChannelFaults channel_faults_;
   Fault outputs_disabled_;
   Fault multiplex_clock_;
