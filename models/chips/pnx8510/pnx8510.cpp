@@ -112,6 +112,7 @@ void Pnx8510::reset() {
   missing_at_reset_.clear();
   for (Gpio& gpio : gpios_) gpio.written = false;
   for (Channel& channel : channels_) channel.reset();
+  for (AudioChannel& sound : sound_) sound.reset();
   configure();
 }
 
@@ -127,6 +128,8 @@ void Pnx8510::configure() {
   channels_[0].configure();
   channels_[1].set_available(!channels_[0].settings().input.uses_both_interfaces());
   channels_[1].configure();
+  sound_[0].configure(true);
+  sound_[1].configure(channels_[0].settings().input.format != Format::parallel);
   channels_[0].connect_real_time_control(video1.flag("GPIO3.GPIO_IN_EN1"));
   channels_[1].connect_real_time_control(video1.flag("GPIO3.GPIO_IN_EN2"));
   route_pins();
@@ -225,6 +228,7 @@ void Pnx8510::gather(Time until) {
 
 void Pnx8510::advance(Time /*from*/, Time until) {
   gather(until);
+  for (AudioChannel& sound : sound_) sound.advance(until);
   for (Channel& channel : channels_) channel.advance(interfaces_, until);
   for (Arrivals& arrivals : interfaces_) {
     if (!arrivals.bursts.empty()) arrivals.before = arrivals.bursts.back().data.back();

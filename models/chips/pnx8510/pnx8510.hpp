@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "vboard/chips/pnx8510/audio_channel.hpp"
 #include "vboard/chips/pnx8510/channel.hpp"
 #include "vboard/kernel/chip.hpp"
 
@@ -47,6 +48,7 @@ class Pnx8510 : public Chip {
   void gather(Time until);
 
   std::array<Channel, 2> channels_;
+  std::array<AudioChannel, 2> sound_{{{*this, 1, i2s1, audio1}, {*this, 2, i2s2, audio2}}};
   InputPin reset_n_, hsync_in_, vsync_in_, blank_in_, dv_clk2_;
   OutputPin hsync_out_, vsync_out_;
   std::deque<Gpio> gpios_;
