@@ -27,8 +27,8 @@ class SoundWriter : public StreamWriter {
   SoundWriter(const Port& output, const std::string& path)
       : sender_(dynamic_cast<const I2sOutput*>(&output)),
         wav_(path),
-        receiver_(output.layout().signal,
-                  [this](const audio::Frame& frame, const PcmFormat& format, Time /*at*/) { wav_.write(frame, format); }) {}
+        receiver_(output.layout().signal, [this](const audio::Frame& frame, const PcmFormat& format,
+                                                 Time /*at*/) { wav_.write(frame, format); }) {}
 
   void write(const RawBurst& burst) override {
     if (sender_ != nullptr) {

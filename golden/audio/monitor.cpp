@@ -18,7 +18,7 @@ constexpr int most_plotted_channels = 4;
 
 AudioMonitor::AudioMonitor(Part& owner, const std::string& prefix, std::function<Time()> now)
     : owner_(owner),
- now_(std::move(now)),
+      now_(std::move(now)),
       file_(owner, "audio", Parameter::Path::output, "WAV file for the sound"),
       channel_(owner, prefix + "channel", 1, 1, audio::max_channels,
                "The channel that the sound metrics measure"),

@@ -144,8 +144,8 @@ Condition SdiAnalyzer::condition() const {
             &in};
   }
   const auto& counts = receiver_.counts();
-  const std::uint64_t errors =
-      counts.crc_errors + counts.line_errors + counts.trs_errors + counts.edh_errors + packets_.errors();
+  const std::uint64_t errors = counts.crc_errors + counts.line_errors + counts.trs_errors +
+                               counts.edh_errors + packets_.errors() + audio_.errors();
   return {fmt::format("locked to {} at {}, {} errors so far", receiver_.raster()->name, rate, errors)};
 }
 

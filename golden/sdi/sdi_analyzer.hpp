@@ -8,6 +8,7 @@
 #include "vboard/cores/sdi/prbs.hpp"
 #include "vboard/cores/sdi/receiver.hpp"
 #include "vboard/cores/video/picture.hpp"
+#include "vboard/golden/sdi/audio_extractor.hpp"
 #include "vboard/golden/sdi/packet_log.hpp"
 #include "vboard/golden/sdi/vc2_monitor.hpp"
 #include "vboard/golden/video/comparison.hpp"
@@ -48,9 +49,10 @@ class SdiAnalyzer : public Part, private sdi::Receiver::Listener {
   FileSetting video_path_;
   std::optional<media::Y4mWriter> video_;
   PacketLog packets_;
+  AudioExtractor audio_{*this};
   Vc2Monitor vc2_{*this, [this](auto& picture, auto& raster) { show(picture, raster); }};
   PictureComparison comparison_{*this, 0};
-  std::vector<SdiTap*> taps_ = {&packets_, &vc2_};
+  std::vector<SdiTap*> taps_ = {&packets_, &audio_, &vc2_};
 
   sdi::Receiver receiver_{*this};
   sdi::PrbsChecker prbs_;

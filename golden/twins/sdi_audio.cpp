@@ -44,7 +44,8 @@ Reference reference(const Settings& /*settings*/) {
 
 void single_bits(Stimulus& stimulus) {
   for (std::size_t set = 0; set < AudioEcc::covered_words; ++set)
-    for (std::size_t place = 0; place < packet_words; ++place) stimulus.add(place == 0, place == set ? 1 << set % 10 : 0);
+    for (std::size_t place = 0; place < packet_words; ++place)
+      stimulus.add(place == 0, place == set ? 1 << set % 10 : 0);
 }
 
 void cut_packets(Stimulus& stimulus) {
@@ -54,8 +55,10 @@ void cut_packets(Stimulus& stimulus) {
 void audio_packets(Stimulus& stimulus) {
   sdi::PacketSpace space;
   for (std::uint8_t number = 1; stimulus.wants_more(); number = sdi::next_block_number(number)) {
-    sdi::HdAudioPacket packet{.clock_phase = stimulus.random.between(0, 2749), .late = stimulus.random.one_in(8)};
-    for (audio::Subframe& channel : packet.channels) channel = audio::Subframe::from_slots(stimulus.random.next());
+    sdi::HdAudioPacket packet{.clock_phase = stimulus.random.between(0, 2749),
+                              .late = stimulus.random.one_in(8)};
+    for (audio::Subframe& channel : packet.channels)
+      channel = audio::Subframe::from_slots(stimulus.random.next());
     space.clear(packet_words);
     packet.add_to(space, sdi::AudioDid{}.word(), sdi::parity_word(number));
     for (std::size_t place = 0; place < packet_words; ++place)

@@ -9,9 +9,9 @@ namespace vboard::stimuli {
 
 I2sSettings::I2sSettings(Part& owner)
     : owner_(owner),
-      framing_(
-          owner, "format", {"i2s", "left", "right", "dsp", "i2s_right", "i2s_packed"},
-          "Philips I2S; left or right justified; DSP; Philips timing with the word at the end of its slot, or with all words in a row"),
+      framing_(owner, "format", {"i2s", "left", "right", "dsp", "i2s_right", "i2s_packed"},
+               "Philips I2S; left or right justified; DSP; Philips timing with the word at the end of its "
+               "slot, or with all words in a row"),
       bits_(owner, "bits", 24, 8, 32, "Bits in a word"),
       slots_(owner, "slots", 2, 1, 20, "Words in a frame on each data line, packed with no gap"),
       lines_(owner, "lines", 1, 1, 4, "Data lines"),
@@ -20,11 +20,9 @@ I2sSettings::I2sSettings(Part& owner)
 audio::I2sFormat I2sSettings::format() const {
   using audio::I2sFormat;
   const int bits = static_cast<int>(*bits_);
-  const I2sFormat choices[] = {I2sFormat::philips(bits),
-                               I2sFormat::msb_justified(bits),
-                               I2sFormat::lsb_justified(bits),
-                               {.framing = audio::Framing::pulse},
-                               {.right_justified = true}, {.framing = audio::Framing::low_packed}};
+  const I2sFormat choices[] = {I2sFormat::philips(bits),       I2sFormat::msb_justified(bits),
+                               I2sFormat::lsb_justified(bits), {.framing = audio::Framing::pulse},
+                               {.right_justified = true},      {.framing = audio::Framing::low_packed}};
   I2sFormat format = choices[*framing_];
   format.word_bits = format.slot_bits = bits;
   format.slots = static_cast<int>(*slots_);

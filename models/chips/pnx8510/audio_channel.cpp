@@ -31,12 +31,14 @@ AudioChannel::AudioChannel(Part& chip, int number, Input<std::uint8_t>& i2s, con
       registers_(registers),
       system_clock_(chip, fmt::format("aos{}_clk", number), 6'144'000, 1'024'000, 24'576'000, "Hz",
                     "The clock on I2S_AOS_CLK in master mode: 128 times the sample rate"),
-      bit_clock_(chip, fmt::format("i2s{}_sck", number), "SCK and WS as outputs, in master mode: 64 clocks a frame"),
+      bit_clock_(chip, fmt::format("i2s{}_sck", number),
+                 "SCK and WS as outputs, in master mode: 64 clocks a frame"),
       outputs_{Output(chip, fmt::format("aout_l{}", number), Signal::analog, "Left audio DAC"),
                Output(chip, fmt::format("aout_r{}", number), Signal::analog, "Right audio DAC")},
       silent_(chip, fmt::format("pnx8510.audio{}-off", number), "I2S arrives and its DAC cannot play it",
               Severity::warning, 10 * millisecond),
-      clipping_(chip, fmt::format("pnx8510.audio{}-clipping", number), "The tone controls overdrive an audio DAC") {}
+      clipping_(chip, fmt::format("pnx8510.audio{}-clipping", number),
+                "The tone controls overdrive an audio DAC") {}
 
 void AudioChannel::reset() {
   receiver_ = audio::I2sDeserializer();
@@ -80,7 +82,8 @@ void AudioChannel::advance(Time until) {
           contended ? fmt::format("it is the I2S master at {} and the sender runs at {}: write CLK_AUDIO = 0",
                                   format_rate(own->hertz()), format_rate(burst.clock.hertz()))
                     : why_off_;
-      silent_.raise(burst.time_of(0), fmt::format("audio channel {} is silent because {}", number_, contention));
+      silent_.raise(burst.time_of(0),
+                    fmt::format("audio channel {} is silent because {}", number_, contention));
     }
   }
 }
@@ -94,11 +97,15 @@ void AudioChannel::play(const audio::Frame& frame, const ClockSegment& bit_clock
 
   const SoundProcessor::Result result = processor_.process(frame);
   for (int side = 0; side < 2; ++side)
-    outputs_[side].send(sample_clock_, samples_, std::span(&result.voltages[side], 1), Waveform::bandlimited());
+    outputs_[side].send(sample_clock_, samples_, std::span(&result.voltages[side], 1),
+                        Waveform::bandlimited());
   ++samples_;
   if (!result.clipped || std::exchange(clipped_, true)) return;
-  clipping_.report(bit_clock.edge(cycle),
-                   fmt::format("audio channel {} clips: raise MASTER_VOL_LEFT and MASTER_VOL_RIGHT by 8 for each step of boost", number_));
+  clipping_.report(
+      bit_clock.edge(cycle),
+      fmt::format(
+          "audio channel {} clips: raise MASTER_VOL_LEFT and MASTER_VOL_RIGHT by 8 for each step of boost",
+          number_));
 }
 
 }  // namespace vboard::pnx8510

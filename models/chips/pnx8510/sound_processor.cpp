@@ -27,7 +27,8 @@ void SoundProcessor::configure(const RegisterFile& registers) {
   const int most_bass_db = feature == 0 ? 0 : feature == sound_feature_max ? 24 : 18;
   for (const bool right : {false, true}) {
     const std::uint32_t attenuation = registers.get(right ? "MASTER_VOL_RIGHT" : "MASTER_VOL_LEFT");
-    const int bass_db = std::min<int>(2 * registers.get(right ? "BBOOST_RIGHT" : "BBOOST_LEFT"), most_bass_db);
+    const int bass_db =
+        std::min<int>(2 * registers.get(right ? "BBOOST_RIGHT" : "BBOOST_LEFT"), most_bass_db);
     const int treble_db = feature == 0 ? 0 : 2 * registers.get(right ? "TREBLE_RIGHT" : "TREBLE_LEFT");
     Side& side = sides_[right ? 1 : 0];
     side.volume = attenuation == 255 ? 0 : fixed(exact::from_decibels(-0.25 * attenuation));
@@ -57,15 +58,18 @@ void SoundProcessor::configure(const RegisterFile& registers) {
 }
 
 std::int64_t SoundProcessor::shape(Side& side, std::int64_t sample) const {
-  side.de_emphasised = (de_emphasis_[0] * sample + de_emphasis_[1] * side.last_input +
-                        de_emphasis_[2] * side.de_emphasised) >> fraction_bits;
+  side.de_emphasised =
+      (de_emphasis_[0] * sample + de_emphasis_[1] * side.last_input + de_emphasis_[2] * side.de_emphasised) >>
+      fraction_bits;
   side.last_input = sample;
   const std::int64_t level = side.de_emphasised * side.volume >> fraction_bits;
   side.bass += (level - side.bass) * bass_corner_ >> fraction_bits;
   side.below_treble += (level - side.below_treble) * treble_corner_ >> fraction_bits;
   // What the low-pass leaves falls short of 1 at half the sample rate; this makes it up.
-  const std::int64_t treble = (level - side.below_treble) * (2 * one - treble_corner_) / (2 * (one - treble_corner_));
-  const std::int64_t toned = level + ((side.bass * side.bass_boost + treble * side.treble_boost) >> fraction_bits);
+  const std::int64_t treble =
+      (level - side.below_treble) * (2 * one - treble_corner_) / (2 * (one - treble_corner_));
+  const std::int64_t toned =
+      level + ((side.bass * side.bass_boost + treble * side.treble_boost) >> fraction_bits);
 
   const std::int64_t middle = side.past[0];
   const std::int64_t droop = (toned - 2 * middle + side.past[1]) / 64;
@@ -95,7 +99,8 @@ SoundProcessor::Result SoundProcessor::process(const audio::Frame& frame) {
     const std::uint64_t chance = random_at(0, noise_index_++) % 128;
     const int noise = chance == 0 ? 1 : chance == 1 ? -1 : 0;
     if (silenced) continue;
-    result.voltages[channel] = static_cast<std::int16_t>(((faded * full_scale_counts + (1 << 30)) >> 31) + noise);
+    result.voltages[channel] =
+        static_cast<std::int16_t>(((faded * full_scale_counts + (1 << 30)) >> 31) + noise);
     result.clipped = result.clipped || (limited != shaped && fade != 0);
   }
   return result;

@@ -41,7 +41,8 @@ class SoundProcessor {
   void step_fade();
 
   std::array<Side, 2> sides_;
-  std::array<std::int64_t, 3> de_emphasis_{one};  ///< weights of the input, the last input and the last output
+  std::array<std::int64_t, 3> de_emphasis_{
+      one};  ///< weights of the input, the last input and the last output
   std::int64_t bass_corner_ = 0;
   std::int64_t treble_corner_ = 0;
   bool droops_ = false;

@@ -48,7 +48,8 @@ void AudioCodec::reset() {
   adcs_ = {};
   playback_receiver_ = audio::I2sDeserializer();
   playback_sample_ = 0;
-  clocks_per_sample_at_reset_ = audio::clocks_per_sample(registers_.flag("AFS384"), registers_.flag("AIN5MD"));
+  clocks_per_sample_at_reset_ =
+      audio::clocks_per_sample(registers_.flag("AFS384"), registers_.flag("AIN5MD"));
   generator_.stop(chip_.now());
   aclkr_.stop(chip_.now());
   aclkp_.stop(chip_.now());
@@ -87,7 +88,8 @@ void AudioCodec::restart_clocks(const AudioSettings& before) {
     const ClockSegment* running = generator_.segment_at(now);
     if (!driven || running == nullptr) return;
     const int frame_clocks = settings_.record.frame_clocks;
-    pin.start(running->scaled(1, (running->cycle_at(now) + frame_clocks - 1) / frame_clocks * frame_clocks, 0));
+    pin.start(
+        running->scaled(1, (running->cycle_at(now) + frame_clocks - 1) / frame_clocks * frame_clocks, 0));
   };
   follow(aclkr_, settings_.outputs_enabled, before.outputs_enabled);
   follow(aclkp_, settings_.playback_master, before.playback_master);
@@ -100,7 +102,7 @@ double AudioCodec::sample_rate_hz(Time at) const {
 
 void AudioCodec::check_setup(Time at) {
   const double rate_hz = checked_rate_hz_ = sample_rate_hz(at);
-  const std::string silence = why_silent();
+  std::string silence = why_silent();
   silent_.update(!silence.empty(), at, [&] { return silence; });
 
   const audio::I2sFormat& format = settings_.record;
@@ -108,10 +110,12 @@ void AudioCodec::check_setup(Time at) {
   if (settings_.clocks_per_sample != clocks_per_sample_at_reset_) {
     problem = "AFS384 or AIN5MD has changed, which needs an audio reset: write AUDIORST = 1 (0x80 bit 5)";
   } else if (format.slots * format.slot_bits > format.frame_clocks) {
-    problem = fmt::format("{} words of {} bits do not fit a frame of {} clocks: change R_MULTCH, RM_8BIT or 0x89",
-                          format.slots, format.slot_bits, format.frame_clocks);
+    problem =
+        fmt::format("{} words of {} bits do not fit a frame of {} clocks: change R_MULTCH, RM_8BIT or 0x89",
+                    format.slots, format.slot_bits, format.frame_clocks);
   } else if (settings_.link_rate.num != 0 && AudioLink::too_slow(settings_.link_rate.value(), rate_hz)) {
-    problem = fmt::format("the cascade link is too slow for {}: write ASYNSERIAL = 0 (0x89 bit 6)", format_rate(rate_hz));
+    problem = fmt::format("the cascade link is too slow for {}: write ASYNSERIAL = 0 (0x89 bit 6)",
+                          format_rate(rate_hz));
   } else if (!registers_.flag("ACPL")) {
     problem = "the audio clock loop is closed, for which no settings are published: write ACPL = 1";
   }
@@ -121,13 +125,17 @@ void AudioCodec::check_setup(Time at) {
 std::string AudioCodec::why_silent() const {
   if (!record_connected_ && !aout_connected_) return "";
   if (checked_rate_hz_ == 0 && !settings_.master)
-    return "the audio codec is a clock slave and ACLKR has no clock: write ACLKRMASTER = 1 and ASYNROEN = 0 (0xDB = 0xC1)";
-  if (checked_rate_hz_ == 0)
-    return "the audio clock generator is stopped: write AFMD = 0 to 4, or set ACKI";
-  if (record_connected_ && !settings_.outputs_enabled) return "the record pins are three-stated: write OE = 1 (0xFA bit 6)";
-  if (record_connected_ && !settings_.drives_record) return "the chip is the clock master but ASYNR is an input: write ASYNROEN = 0";
-  if (aout_connected_ && !settings_.dac_on) return "the audio DAC is off: write ADACEN = 1, A_DAC_PWDN = 0 and ADAC_OFF = 0";
-  if (aout_connected_ && settings_.output_source > 24) return "the audio DAC has no source, as after reset: write MIX_OUTSEL (20 is the mix)";
+    return "the audio codec is a clock slave and ACLKR has no clock: write ACLKRMASTER = 1 and ASYNROEN = 0 "
+           "(0xDB = 0xC1)";
+  if (checked_rate_hz_ == 0) return "the audio clock generator is stopped: write AFMD = 0 to 4, or set ACKI";
+  if (record_connected_ && !settings_.outputs_enabled)
+    return "the record pins are three-stated: write OE = 1 (0xFA bit 6)";
+  if (record_connected_ && !settings_.drives_record)
+    return "the chip is the clock master but ASYNR is an input: write ASYNROEN = 0";
+  if (aout_connected_ && !settings_.dac_on)
+    return "the audio DAC is off: write ADACEN = 1, A_DAC_PWDN = 0 and ADAC_OFF = 0";
+  if (aout_connected_ && settings_.output_source > 24)
+    return "the audio DAC has no source, as after reset: write MIX_OUTSEL (20 is the mix)";
   return "";
 }
 
@@ -145,13 +153,17 @@ void AudioCodec::advance(Time from, Time until) {
 
 void AudioCodec::run(const CycleRun& bit_clocks) {
   const CycleRun instants = frame_starts(bit_clocks, settings_.record.frame_clocks);
-  for (int input = 0; input < settings_.running_adcs; ++input) samplers_[input].sample(instants, voltages_[input]);
+  for (int input = 0; input < settings_.running_adcs; ++input)
+    samplers_[input].sample(instants, voltages_[input]);
   frames_.resize(instants.count);
   output_voltages_.resize(instants.count);
   for (std::size_t n = 0; n < instants.count; ++n) {
     const CascadeSamples samples = gather(n, instants.time_of(n));
-    const auto clip = [](std::int64_t value) { return static_cast<int>(std::clamp<std::int64_t>(value, -32768, 32767)); };
-    const int output = clip(std::int64_t{samples.select(settings_.output_source)} * settings_.output_gain >> 6);
+    const auto clip = [](std::int64_t value) {
+      return static_cast<int>(std::clamp<std::int64_t>(value, -32768, 32767));
+    };
+    const int output =
+        clip(std::int64_t{samples.select(settings_.output_source)} * settings_.output_gain >> 6);
     output_voltages_[n] = static_cast<std::int16_t>((output * settings_.dac_counts + (1 << 14)) >> 15);
     for (int slot = 0; slot < settings_.record.channels(); ++slot) {
       const int source = settings_.slots[slot];
@@ -163,7 +175,8 @@ void AudioCodec::run(const CycleRun& bit_clocks) {
   if (!settings_.drives_record) return;
   const ClockSegment& clock = bit_clocks.clock;
   const Time lag = settings_.inverts_clock ? (clock.edge(clock.first + 1) - clock.start) / 2 : 0;
-  record_.play({clock.delayed(lag), bit_clocks.first, bit_clocks.count}, [this](std::size_t n) { return frames_[n]; });
+  record_.play({clock.delayed(lag), bit_clocks.first, bit_clocks.count},
+               [this](std::size_t n) { return frames_[n]; });
 }
 
 void AudioCodec::receive_playback(Time until) {
@@ -188,7 +201,8 @@ CascadeSamples AudioCodec::gather(std::size_t index, Time at) {
     mix += own.inputs[input] * settings_.mix_ratios[input];
     interrupts_.report(Interrupts::first_audio + input, adc.detected(), at);
     if (adc.began_clipping())
-      clipping_.report(at, fmt::format("AIN{0} is beyond the ADC's range: lower AIGAIN{0} or the signal", input + 1));
+      clipping_.report(
+          at, fmt::format("AIN{0} is beyond the ADC's range: lower AIGAIN{0} or the signal", input + 1));
   }
   samples.mix += mix >> 6;
   link_.send(samples);

@@ -65,8 +65,9 @@ void AudioLink::advance(Time until) {
 
 void AudioLink::receive(const Burst<std::uint8_t>& burst) {
   const bool wrong = std::abs(burst.clock.hertz() / byte_rate_.value() - 1) > 0.01;
-  wrong_rate_.update(wrong, burst.time_of(0),
-                     [] { return "ALINKI runs at another rate than this chip's: write the same ASYNSERIAL to every chip"; });
+  wrong_rate_.update(wrong, burst.time_of(0), [] {
+    return "ALINKI runs at another rate than this chip's: write the same ASYNSERIAL to every chip";
+  });
   if (wrong) return;
   for (std::size_t n = 0; n < burst.data.size(); ++n) {
     if (burst.data[n] == packet_start) gathered_ = 0;

@@ -39,7 +39,9 @@ class AudioLink {
   void send(const CascadeSamples& samples);
 
   /// Whether packets are sent faster than the link can carry them.
-  static bool too_slow(double bit_rate, double sample_rate) { return bit_rate < 8 * packet_bytes * sample_rate; }
+  static bool too_slow(double bit_rate, double sample_rate) {
+    return bit_rate < 8 * packet_bytes * sample_rate;
+  }
 
  private:
   static constexpr int value_bytes = 4;

@@ -68,13 +68,14 @@ void AudioSettings::decode_inputs(const RegisterFile& registers) {
   running_adcs = held || !registers.flag("AADCEN") ? 0 : registers.flag("AIN5MD") ? 5 : 4;
   for (int input = 1; input <= 5; ++input) {
     const double volts = exact::from_decibels(9 - 1.5 * registers.get("AIGAIN#", input));
-    adc[input - 1] = {.gain = registers.flag("ACALEN") ? 0 : audio::AdcChannel::gain_for(volts, counts_per_volt),
-                      .offset = registers.get_signed("AADC#OFS", input),
-                      .noise_gate = !registers.flag("AOFFCORE"),
-                      .differential = registers.flag("AAMPMD"),
-                      .filter = number(registers, "ADET_FILT"),
-                      .threshold = number(registers, "ADET_TH#", input),
-                      .auto_mute = registers.flag("AAUTOMUTE")};
+    adc[input - 1] = {
+        .gain = registers.flag("ACALEN") ? 0 : audio::AdcChannel::gain_for(volts, counts_per_volt),
+        .offset = registers.get_signed("AADC#OFS", input),
+        .noise_gate = !registers.flag("AOFFCORE"),
+        .differential = registers.flag("AAMPMD"),
+        .filter = number(registers, "ADET_FILT"),
+        .threshold = number(registers, "ADET_TH#", input),
+        .auto_mute = registers.flag("AAUTOMUTE")};
   }
   const int bits = registers.flag("S2I_8BIT") ? 8 : 16;
   playback = {.framing = registers.flag("PB_SYNC") ? audio::Framing::pulse : audio::Framing::low_high,
@@ -121,8 +122,11 @@ void AudioSettings::decode_mixer(const RegisterFile& registers) {
   const std::uint32_t mutes = registers.get("MIX_MUTE");
   for (int index = 0; index < 6; ++index) {
     const bool muted = index == 4 ? registers.flag("MIX_MUTE_A5") : (mutes >> std::min(index, 4) & 1) != 0;
-    const int code = index == 5 ? number(registers, "MIX_RATIOP") : number(registers, "MIX_RATIO#", index + 1);
-    mix_ratios[index] = muted ? 0 : registers.flag("MIX_DERATIO") ? 64 : sixty_fourths(code, registers.flag("MRATIOMD"));
+    const int code =
+        index == 5 ? number(registers, "MIX_RATIOP") : number(registers, "MIX_RATIO#", index + 1);
+    mix_ratios[index] = muted                           ? 0
+                        : registers.flag("MIX_DERATIO") ? 64
+                                                        : sixty_fourths(code, registers.flag("MRATIOMD"));
   }
   output_source = number(registers, "MIX_OUTSEL");
   output_gain = sixty_fourths(number(registers, "DAOGAIN"), registers.flag("DAORATIO"));

@@ -46,6 +46,7 @@ Tw6872::Tw6872(std::string name)
       serializer_(sdo_, clocks_.byte_clock),
       video_(serializer_,
              [this](auto& line, auto& timing, auto& spaces) { fill_line(line, timing, spaces); }),
+      audio_(*this, registers_, interrupts_),
       ancillary_(*this, registers_, interrupts_),
       diagnosis_(*this),
       short_reset_(*this, "tw6872.short-reset", "RSTB was low for less than 1 us") {
@@ -96,6 +97,7 @@ void Tw6872::reset() {
   interrupts_.reset(now());
   serializer_.reset(now());
   video_.reset();
+  audio_.reset(clocks_.crystal());
   ancillary_.reset(now());
   settings_ = Settings(registers_);
   apply(now(), 0);
@@ -108,12 +110,14 @@ void Tw6872::register_written(RegisterBank& /*bank*/, int address, std::uint8_t 
     settings_ = Settings(registers_);
     apply(now(), clocks_.vd_clk());
   }
+  audio_.configure(clocks_.crystal());
   ancillary_.written(now(), address, value);
   interrupts_.refresh(now());
 }
 
 void Tw6872::refresh_status(RegisterBank& /*bank*/, int address) {
   if (address == lock_status) registers_.set_byte(address, dormant() ? 0 : clocks_.lock_bits(now()));
+  audio_.refresh_status();
 }
 
 void Tw6872::register_read(RegisterBank& /*bank*/, int /*address*/) { interrupts_.refresh(now()); }
@@ -126,7 +130,8 @@ void Tw6872::apply(Time at, Ratio vd_clk) {
   diagnosis_.update(at, situation());
 }
 
-void Tw6872::advance(Time /*from*/, Time until) {
+void Tw6872::advance(Time from, Time until) {
+  audio_.begin_step(from, until);
   while (true) {
     if (vd_clk_lost_ < until && vd_clk_lost_ < vd_.next_edge()) input_clock_changed(vd_clk_lost_, nullptr);
     const auto burst = vd_.take(until);
@@ -139,6 +144,7 @@ void Tw6872::advance(Time /*from*/, Time until) {
     vd_clk_lost_ = burst.time_of(burst.data.size() - 1) + longest_gap;
   }
   run_until(until);
+  audio_.end_step(until);
   interrupts_.settle(until);
   clocks_.byte_clock.forget_before(until);
   clocks_.internal_clock.forget_before(until);
@@ -188,6 +194,7 @@ void Tw6872::run_until(Time until) {
 }
 
 void Tw6872::fill_line(const sdi::Line& line, const LineTiming& timing, sdi::LineSpaces& spaces) {
+  audio_.fill(line, timing, spaces);
   ancillary_.fill(line, timing, spaces);
 }
 

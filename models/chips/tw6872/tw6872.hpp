@@ -5,6 +5,7 @@
 #include <string>
 
 #include "vboard/chips/tw6872/ancillary_fifos.hpp"
+#include "vboard/chips/tw6872/audio_section.hpp"
 #include "vboard/chips/tw6872/clock_tree.hpp"
 #include "vboard/chips/tw6872/diagnosis.hpp"
 #include "vboard/chips/tw6872/interrupts.hpp"
@@ -47,6 +48,7 @@ class Tw6872 : public Chip {
   Interrupts interrupts_;
   Serializer serializer_;
   VideoPath video_;
+  AudioSection audio_;
   AncillaryFifos ancillary_;
   Diagnosis diagnosis_;
   Fault short_reset_;

@@ -12,7 +12,9 @@ namespace vboard::audio {
 constexpr int gain_sixteenths(int code) { return code < 4 ? 4 + code : code < 8 ? 2 * code : 4 * (code - 4); }
 
 /// AFS384 and AIN5MD as master clocks in a sample period.
-constexpr int clocks_per_sample(bool afs384, bool five_inputs) { return afs384 ? 384 : five_inputs ? 320 : 256; }
+constexpr int clocks_per_sample(bool afs384, bool five_inputs) {
+  return afs384 ? 384 : five_inputs ? 320 : 256;
+}
 
 /// The audio clock generator: a 23-bit accumulator on the system clock, and a divider for a square wave.
 struct ClockGenerator {

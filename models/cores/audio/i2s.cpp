@@ -56,12 +56,15 @@ void I2sSerializer::load(const Frame& frame) {
     pack(format_, frame, format_.slots / 2, format_.slots / 2, data.subspan(half));
   }
   const auto all = std::span(clocks_).first(length_);
-  const auto high = format_.framing == Framing::pulse ? all.first(1) : format_.framing == Framing::high_low ? all.first(half) : all.subspan(half);
+  const auto high = format_.framing == Framing::pulse      ? all.first(1)
+                    : format_.framing == Framing::high_low ? all.first(half)
+                                                           : all.subspan(half);
   for (std::uint8_t& clock : high) clock |= 1;
 }
 
 std::size_t I2sDeserializer::find_frame_end(std::span<const std::uint8_t> in, std::size_t offset) {
-  const unsigned invert = format_.framing == Framing::low_high || format_.framing == Framing::low_packed ? 1 : 0;
+  const unsigned invert =
+      format_.framing == Framing::low_high || format_.framing == Framing::low_packed ? 1 : 0;
   const int delay = format_.delay;
   unsigned selects = selects_;
   int length = length_;

@@ -16,9 +16,9 @@ inline constexpr int max_frame_clocks = 512;
 
 /// How word select marks a frame.
 enum class Framing : std::uint8_t {
-  low_high,  ///< low for the first half of the slots and high for the rest (Philips)
-  high_low,  ///< the reverse
-  pulse,     ///< high for one clock; all slots follow in a row (DSP)
+  low_high,    ///< low for the first half of the slots and high for the rest (Philips)
+  high_low,    ///< the reverse
+  pulse,       ///< high for one clock; all slots follow in a row (DSP)
   low_packed,  ///< as low_high, but all slots follow in a row
 };
 

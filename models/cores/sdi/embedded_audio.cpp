@@ -48,7 +48,8 @@ bool HdAudioPacket::add_to(PacketSpace& space, Word did, Word block_number) cons
   for (const Word word : packet_flag) ecc.add(word);
   for (const Word word : {did, block_number, parity_word(user_words)}) ecc.add(word);
   for (const Word word : std::span(words).first(hd_first_ecc_word)) ecc.add(word);
-  for (std::size_t index = 0; index < AudioEcc::words; ++index) words[hd_first_ecc_word + index] = ecc.word(index);
+  for (std::size_t index = 0; index < AudioEcc::words; ++index)
+    words[hd_first_ecc_word + index] = ecc.word(index);
   return space.add_packet(did, block_number, words);
 }
 
@@ -82,7 +83,8 @@ bool HdAudioPacket::parity_holds(const Packet& packet) {
 
 std::array<Word, SdAudioSample::user_words> SdAudioSample::words() const {
   constexpr std::uint32_t twenty_bits_and_vuc = (1 << 23) - 1;
-  std::uint32_t bits = (subframe.slots() >> 4 & twenty_bits_and_vuc) << 3 | channel << 1 | (block_start ? 1 : 0);
+  std::uint32_t bits =
+      (subframe.slots() >> 4 & twenty_bits_and_vuc) << 3 | channel << 1 | (block_start ? 1 : 0);
   bits |= (std::popcount(bits) & 1) << 26;
   return {nine_bit_word(bits), nine_bit_word(bits >> 9), nine_bit_word(bits >> 18)};
 }
@@ -101,7 +103,8 @@ bool AudioControlPacket::add_to(PacketSpace& space, Word did, bool wide) const {
   std::fill_n(words.begin(), rate_word, nine_bit_word(frame_number));
   words[rate_word] = nine_bit_word(wide ? rate : rate | rate << 4);
   words[rate_word + 1] = parity_word(active_channels);
-  return space.add_packet(did, parity_word(0), std::span(words).first(wide ? hd_control_words : sd_control_words));
+  return space.add_packet(did, parity_word(0),
+                          std::span(words).first(wide ? hd_control_words : sd_control_words));
 }
 
 std::optional<AudioControlPacket> AudioControlPacket::parse(const Packet& packet, bool wide) {

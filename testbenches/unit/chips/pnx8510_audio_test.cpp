@@ -33,7 +33,7 @@ TEST_CASE("The PNX8510's audio DACs give 1 V RMS from every input format", "[pnx
                expect meter.level_db == 0 +- 0.01
                expect meter.right_frequency_hz == 10000 +- 0.01
                expect meter.thd_n_db < -85)");
-  CHECK(bench.warnings() == "");
+  CHECK_THAT(bench.warnings(), Catch::Equals(""));
 }
 
 TEST_CASE("The PNX8510's volume, tone controls and de-emphasis have their curves", "[pnx8510][audio]") {
@@ -92,7 +92,7 @@ TEST_CASE("As I2S master the PNX8510 clocks its source", "[pnx8510][audio]") {
                     {"enc.aos1_clk=4.096MHz", "mic.rate=32000"});
   bench.run(
       "wait 12ms \n expect meter.rate_hz == 32000 +- 0.001 \n expect meter.frequency_hz == 1000 +- 0.01");
-  CHECK(bench.warnings() == "");
+  CHECK_THAT(bench.warnings(), Catch::Equals(""));
 }
 
 TEST_CASE("The PNX8510 says why its audio is silent or distorted", "[pnx8510][audio]") {

@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include <catch2/catch.hpp>
+#include <cmath>
 
 #include "vboard/cores/audio/g711.hpp"
 #include "vboard/cores/audio/i2s.hpp"
@@ -19,7 +20,7 @@ std::vector<int> tones(test::Bench& bench, int count) {
   std::vector<int> found;
   for (int channel = 1; channel <= count; ++channel) {
     bench.run(fmt::format("set meter.channel {}", channel));
-    found.push_back(static_cast<int>(bench.value("meter.frequency_hz") / 100 + 0.5));
+    found.push_back(std::lround(bench.value("meter.frequency_hz") / 100));
   }
   return found;
 }
@@ -63,7 +64,7 @@ TEST_CASE("The TW2960's audio gains and clocks follow its tables", "[tw2960][aud
                expect dec.AUD1ADC == 0
                expect dec.ADJAADC1 == 0x3FB)");
   CHECK(bench.value("meter.dc") == -5 / 512.0);
-  CHECK(bench.warnings() == "");
+  CHECK_THAT(bench.warnings(), Catch::Equals(""));
 }
 
 TEST_CASE("The TW2960 filters out what its sample rate cannot carry", "[tw2960][audio]") {
@@ -165,7 +166,7 @@ TEST_CASE("Four cascaded TW2960s give 16 channels in order, and mix them", "[tw2
                wait 6ms
                expect meter.frequency_hz == 5600 +- 1
                expect meter.level_db == -26.02 +- 0.05)");
-  CHECK(bench.warnings() == "");
+  CHECK_THAT(bench.warnings(), Catch::Equals(""));
   bench.run("write chip1.AFMD 2 \n wait 8ms \n set meter.channel 5 \n expect meter.peak == 0");
   CHECK_THAT(bench.diagnostic("tw2960.audio-setup"), Contains("ASYNSERIAL = 0"));
   bench.run(
