@@ -18,6 +18,7 @@
 #include "vboard/stimuli/hdmi/hdmi_source.hpp"
 #include "vboard/stimuli/player.hpp"
 #include "vboard/stimuli/video/code_inserter.hpp"
+#include "vboard/stimuli/video/composite_source.hpp"
 #include "vboard/stimuli/video/video_source.hpp"
 
 namespace vboard {
@@ -38,6 +39,8 @@ std::vector<PartType>& catalogue() {
        make_part<ad9380::Ad9380>},
 
       // Sources
+      {"composite_source", "Composite video in any standard, with the faults of real sources",
+       make_part<stimuli::CompositeSource>},
       {"video_source", "Pictures as BT.656 or BT.1120", make_part<stimuli::VideoSource>},
       {"hdmi_source", "Sends pictures and sound as HDMI or DVI", make_part<stimuli::HdmiSource>},
       {"player", "Plays a recording or an analog capture", make_part<Player>},

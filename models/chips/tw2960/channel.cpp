@@ -13,6 +13,8 @@ using decoder::Standard;
 /// The diagnostics look at a pin every 4 us of the last line, so that one look falls on a sync pulse.
 constexpr int looks = 17;
 constexpr int clocks_between_looks = 144;
+/// A pin counts as dead after this many lines without a swing: the looks can miss equalising pulses.
+constexpr int quiet_lines = 16;
 
 Input<std::int16_t> video_pin(Part& chip, int number, char letter) {
   return {chip, fmt::format("vin{}{}", number, letter), Signal::analog,
@@ -45,6 +47,7 @@ void Channel::reset_decoder() {
   framer_.reset();
   standard_.reset();
   state_ = {};
+  activity_ = {};
 }
 
 void Channel::register_written(int address, Time now) {
@@ -115,13 +118,16 @@ bool Channel::decode_line(const ClockSegment& clock, Cycle cycle) {
   sync_pin_.follow(line, clock, cycle + LineFramer::delay);
   if (decoder.standard_chosen() && decoder.standard() != standard_) follow_standard();
 
+  for (int input = 0; input < 2; ++input) {
+    activity_[input] = video ? 0 : swings(input, clock, cycle) ? quiet_lines : std::max(activity_[input] - 1, 0);
+  }
   const State before = state_;
   state_ = {video,
             decoder.field_sync().locked(),
             decoder.subcarrier().locked(),
             decoder.standard(),
             decoder.signal_standard(),
-            {!video && swings(0, clock, cycle), !video && swings(1, clock, cycle)}};
+            {activity_[0] > 0, activity_[1] > 0}};
   return state_ != before;
 }
 

@@ -73,6 +73,7 @@ class Channel {
   LineFramer framer_;
   SyncPin sync_pin_;
   State state_;
+  std::array<int, 2> activity_{};  ///< by pin: lines until it counts as dead
 };
 
 }  // namespace vboard::tw2960

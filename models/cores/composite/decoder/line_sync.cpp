@@ -19,6 +19,8 @@ constexpr int gate = nanoseconds(3500);
 constexpr Position shortest_period = 2138 * one_sample;
 constexpr Position longest_period = 2478 * one_sample;
 constexpr int lines_to_acquire = 8;
+constexpr int lines_to_settle = 64;
+constexpr int lines_of_tape = 1024;
 constexpr int full_confidence = 32;
 
 int whole(Position position) { return static_cast<int>(position >> dsp::position_bits); }
@@ -71,11 +73,11 @@ SlicedLine LineSync::slice(const SampleWindow& window, const SyncSettings& setti
   classify(window, tip_ + amplitude_ * eighths / 8, line);
   start_ += period_;
   if (tape_lines_ > 0) --tape_lines_;
-  if (misses_ > 0) {
-    search(window);
-  } else {
-    train_.lines = 0;
-  }
+  if (!line.sync_seen) {
+ search(window);
+ } else if (misses_ == 0) {
+ train_.lines = 0;
+ }
   return line;
 }
 
@@ -119,10 +121,10 @@ void LineSync::follow(const SampleWindow& window, const Pulse& pulse, const Sync
 void LineSync::steer(Position error, const SyncSettings& settings) {
   const int size = whole(std::abs(error));
   const int allowance = noise() / 8;
-  if (steady_lines_ < 64) {
+  if (steady_lines_ < lines_to_settle) {
     ++steady_lines_;
   } else if (size >= 2 * settings.tape_threshold + 1 + allowance) {
-    tape_lines_ = 1024;
+    tape_lines_ = lines_of_tape;
   }
   confidence_ = std::clamp(confidence_ + (size < 18 ? 1 : -1), 0, full_confidence);
   locked_ = confidence_ == full_confidence || (locked_ && confidence_ > 0);
@@ -183,7 +185,7 @@ std::optional<LineSync::Pulse> LineSync::deepest_pulse(const SampleWindow& windo
   const int at = whole(*edge);
   const bool shaped = early_tip(window, at) < tip + amplitude / 4 &&
                       late_tip(window, at) < tip + amplitude / 4 &&
-                      front_porch(window, at) > tip + amplitude * 2 / 3;
+                      front_porch(window, at) > tip + amplitude * 13 / 16;
   if (!shaped) return std::nullopt;
   return Pulse{*edge, tip, amplitude};
 }
@@ -205,16 +207,25 @@ void LineSync::search(const SampleWindow& window) {
       (train_.lines == 0 || std::abs(period - train_.span / train_.lines) < 18 * one_sample);
   const bool keeps = continues && train_.lines > 0;
   train_ = {sample, fraction, (keeps ? train_.span : 0) + gap, continues ? train_.lines + lines : 0};
-  if (train_.lines < lines_to_acquire) return;
+  if (train_.lines >= lines_to_acquire) {
+    period_ = train_.span / train_.lines;
+    present_ = true;
+    locked_ = false;
+    train_.lines = misses_ = confidence_ = steady_lines_ = tape_lines_ = 0;
+    jump_to(*pulse);
+  } else if (present_ && std::abs(gap - period_) < 8 * one_sample) {
+    // The same line rate at another phase, as after a head switch.
+    if (steady_lines_ == lines_to_settle) tape_lines_ = lines_of_tape;
+    jump_to(*pulse);
+  }
+}
 
-  period_ = train_.span / train_.lines;
-  const Position earliest = start_ - gate * one_sample;
-  for (start_ = pulse->edge; start_ < earliest;) start_ += period_;
-  tip_ = pulse->tip;
-  amplitude_ = pulse->amplitude;
-  present_ = true;
-  locked_ = false;
-  train_.lines = misses_ = confidence_ = steady_lines_ = tape_lines_ = 0;
+/// The line in progress may be cut short only as far as leaves room for its 960 pixels.
+void LineSync::jump_to(const Pulse& pulse) {
+  const Position earliest = start_ - period_ + 1940 * one_sample;
+  for (start_ = pulse.edge; start_ < earliest;) start_ += period_;
+  tip_ = pulse.tip;
+  amplitude_ = pulse.amplitude;
 }
 
 }  // namespace vboard::decoder

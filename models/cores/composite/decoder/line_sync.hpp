@@ -82,6 +82,7 @@ class LineSync {
   void steer(Position error, const SyncSettings& settings);
   void miss(const SyncSettings& settings);
   void search(const SampleWindow& window);
+  void jump_to(const Pulse& pulse);
   void classify(const SampleWindow& window, int slice, SlicedLine& line) const;
 
   Position start_ = SampleWindow::history * dsp::one_sample;

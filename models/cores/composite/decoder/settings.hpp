@@ -35,7 +35,7 @@ constexpr StandardFacts facts_of(Standard standard) {
       {"PAL-M", false, ColorCoding::pal, 0x196D33EB, 3000, 7000, 3160},
       {"PAL-CN", true, ColorCoding::pal, 0x1978EF35, 3000, 7000, 3000},
       {"PAL-60", false, ColorCoding::pal, 0x1F872818, 3000, 7000, 3000},
-      {"NTSC-50", true, ColorCoding::ntsc, 0x19745D17, 2857, 7143, 2857},
+      {"NTSC-50", true, ColorCoding::ntsc, 0x19745D17, 3000, 7000, 3000},
   }};
   return table[static_cast<int>(standard)];
 }

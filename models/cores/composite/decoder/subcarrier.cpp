@@ -61,8 +61,8 @@ void SubcarrierLoop::take(const BurstPair& bursts, const SubcarrierSettings& set
     expected = switched_ ? degrees(225) : degrees(135);
   }
   const Angle error = burst.phase - phase_ - expected;
-  const bool inverted =
-      locked_ && (burst.contrast > amplitude_ >> 9 || (!faint && std::abs(as_signed(error)) > degrees(135)));
+  const bool inverted = locked_ && (burst.contrast > amplitude_ * 3 >> 11 ||
+                                    (!faint && std::abs(as_signed(error)) > degrees(135)));
   stripes_.take(inverted);
 
   skipped_lines_ = faint || inverted ? std::min(skipped_lines_ + 1, longest_gap) : 0;
