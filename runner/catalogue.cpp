@@ -4,6 +4,7 @@
 #include "vboard/board/oscillator.hpp"
 #include "vboard/board/wiring.hpp"
 #include "vboard/chips/ad9380/ad9380.hpp"
+#include "vboard/chips/isl98002/isl98002.hpp"
 #include "vboard/chips/pnx8510/pnx8510.hpp"
 #include "vboard/chips/tw2960/tw2960.hpp"
 #include "vboard/chips/tw6872/tw6872.hpp"
@@ -17,6 +18,7 @@
 #include "vboard/stimuli/hdmi/eeprom.hpp"
 #include "vboard/stimuli/hdmi/hdmi_source.hpp"
 #include "vboard/stimuli/player.hpp"
+#include "vboard/stimuli/vga/vga_source.hpp"
 #include "vboard/stimuli/video/code_inserter.hpp"
 #include "vboard/stimuli/video/composite_source.hpp"
 #include "vboard/stimuli/video/video_source.hpp"
@@ -35,6 +37,7 @@ std::vector<PartType>& catalogue() {
        make_part<pnx8510::Pnx8510>},
       {"pnx8511", "The PNX8510 without Macrovision", make_part<pnx8510::Pnx8511>, "pnx8510"},
       {"tw2960", "Four composite video decoders at 960H, and an audio codec", make_part<tw2960::Tw2960>},
+      {"isl98002", "Triple video digitiser with a digital PLL", make_part<isl98002::Isl98002>},
       {"ad9380", "Video digitiser and HDMI receiver with a colour space converter",
        make_part<ad9380::Ad9380>},
 
@@ -43,6 +46,7 @@ std::vector<PartType>& catalogue() {
        make_part<stimuli::CompositeSource>},
       {"video_source", "Pictures as BT.656 or BT.1120", make_part<stimuli::VideoSource>},
       {"hdmi_source", "Sends pictures and sound as HDMI or DVI", make_part<stimuli::HdmiSource>},
+      {"vga_source", "Pictures as analog RGB or YPbPr, with any kind of sync", make_part<stimuli::VgaSource>},
       {"player", "Plays a recording or an analog capture", make_part<Player>},
       {"audio_source", "Sound files or tones, as I2S and analog", make_part<stimuli::AudioSource>},
 

@@ -10,6 +10,8 @@ namespace vboard::ad9380 {
 namespace {
 
 constexpr int last_register = 0xFF;
+constexpr int first_sync_status = 0x15;
+constexpr int last_sync_status = 0x18;
 constexpr int last_status_register = 0x5B;
 /// Time for a driver that polls to notice what the link now carries.
 constexpr Time polling_grace = 20 * millisecond;
@@ -24,6 +26,7 @@ Ad9380::Ad9380(std::string name)
     : Chip(std::move(name), "ad9380", {0x4C}, 100'000),
       registers_(*this, register_map()),
       output_(*this, registers_),
+      analog_(*this, registers_, output_),
       digital_(*this, registers_, output_),
       pwrdn_(*this, "pwrdn", "Powers down or three-states, as PWRDN_FUNCTION says",
              [this] {
@@ -57,12 +60,11 @@ void Ad9380::start() {
 
 void Ad9380::reset() {
   output_.reset();
+  analog_.reset();
   digital_.reset(now());
   next_supervision_ = (now() / supervision_period + 1) * supervision_period;
   configure(now());
 }
-
-bool Ad9380::analog_sync_detected() const { return (registers_.byte(0x15) & 0xFC) != 0; }
 
 void Ad9380::read_orders() {
   const bool pin = pwrdn_.is(registers_.flag("PWRDN_POLARITY"));
@@ -78,12 +80,12 @@ void Ad9380::read_orders() {
 
 // With no signal at all it waits on the digital input, whose clock then starts it without delay.
 Interface Ad9380::wanted_interface() const {
-  return orders_.forced.value_or(analog_sync_detected() && !digital_.has_clock() ? Interface::analog
-                                                                                 : Interface::digital);
+  return orders_.forced.value_or(analog_.sync_detected() && !digital_.has_clock() ? Interface::analog
+                                                                                  : Interface::digital);
 }
 
 bool Ad9380::wants_seek_mode() const {
-  return orders_.auto_power_down && !analog_sync_detected() && !digital_.has_clock();
+  return orders_.auto_power_down && !analog_.sync_detected() && !digital_.has_clock();
 }
 
 void Ad9380::configure(Time at) {
@@ -91,6 +93,8 @@ void Ad9380::configure(Time at) {
   interface_ = wanted_interface();
   seeking_ = wants_seek_mode();
   output_.configure(interface_, !orders_.three_state, at);
+  analog_.configure({!orders_.power_down && !seeking_ && interface_ == Interface::analog,
+                     orders_.release_sogout, top_rate_hz()});
   digital_.configure({!orders_.power_down, interface_ == Interface::digital, !orders_.three_state}, at);
   check_setup(at);
 }
@@ -98,6 +102,7 @@ void Ad9380::configure(Time at) {
 void Ad9380::advance(Time from, Time until) {
   while (from < until) {
     const Time end = std::min(until, next_supervision_);
+    analog_.digitise(end);
     digital_.advance(end);
     if (end == next_supervision_) supervise(end);
     from = end;
@@ -126,8 +131,8 @@ std::string Ad9380::why_outputs_off() const {
 
 void Ad9380::check_setup(Time at) {
   const bool digital = interface_ == Interface::digital;
-  const bool has_signal = digital ? digital_.has_clock() : analog_sync_detected();
-  const bool other_has_signal = digital ? analog_sync_detected() : digital_.has_clock();
+  const bool has_signal = digital ? digital_.has_clock() : analog_.sync_detected();
+  const bool other_has_signal = digital ? analog_.sync_detected() : digital_.has_clock();
   wrong_input_.update(!has_signal && other_has_signal, at, [&] {
     return fmt::format(
         "the {} input is forced but only the {} one has a signal: write INTERFACE = {}, or "
@@ -148,7 +153,8 @@ void Ad9380::check_setup(Time at) {
   update(window_, at, watching ? check_window(digital_, output_) : "");
 }
 
-void Ad9380::register_written(RegisterBank& /*bank*/, int /*address*/, std::uint8_t /*value*/) {
+void Ad9380::register_written(RegisterBank& /*bank*/, int address, std::uint8_t /*value*/) {
+  analog_.written(address);
   configure(now());
   const bool kept = registers_.get("TEST_50") == 0x20 && registers_.get("TEST_56") == 0x0F;
   update(test_register_, now(),
@@ -158,6 +164,7 @@ void Ad9380::register_written(RegisterBank& /*bank*/, int /*address*/, std::uint
 }
 
 void Ad9380::refresh_status(RegisterBank& /*bank*/, int address) {
+  if (address >= first_sync_status && address <= last_sync_status) analog_.refresh_status();
   if (address <= last_status_register) digital_.refresh_status();
 }
 
@@ -169,8 +176,17 @@ int Ad9380::next_register(const RegisterBank& /*bank*/, int address) const {
   return std::min(address + 1, last_register);
 }
 
+Condition Ad9380::analog_condition() const {
+  Condition condition = analog_.monitor().condition();
+  condition.state += fmt::format("; {} out", output_.describe());
+  if (const std::string off = why_outputs_off(); !off.empty()) return {condition.state, off};
+  if (wrong_input_.standing()) return {condition.state, wrong_input_.message()};
+  return condition;
+}
+
 Condition Ad9380::condition() const {
   if (orders_.power_down) return {"powered down", why_outputs_off()};
+  if (interface_ == Interface::analog) return analog_condition();
   Condition condition{fmt::format("{} in; {} out", digital_.describe(), output_.describe()),
                       why_outputs_off()};
   if (!condition.problem.empty()) return condition;
@@ -189,6 +205,7 @@ Condition Ad9380::condition() const {
 }
 
 void Ad9380::exhibit(Exhibits& exhibits) const {
+  analog_.monitor().exhibit(exhibits);
   if (Exhibits::Table table = digital_.packets().table(); !table.rows.empty())
     exhibits.tables.push_back(std::move(table));
 }

@@ -2,6 +2,7 @@
 
 #include <string>
 
+#include "vboard/chips/ad9380/analog_front_end.hpp"
 #include "vboard/chips/ad9380/digital_input.hpp"
 #include "vboard/chips/ad9380/output_stage.hpp"
 #include "vboard/kernel/chip.hpp"
@@ -44,11 +45,12 @@ class Ad9380 : public Chip {
   void supervise(Time at);
   void check_setup(Time at);
   std::string why_outputs_off() const;
-  bool analog_sync_detected() const;
+  Condition analog_condition() const;
   double top_rate_hz() const { return *speed_grade_ == 0 ? 150e6 : 100e6; }
 
   RegisterBank registers_;
   OutputStage output_;
+  AnalogFrontEnd analog_;
   DigitalInput digital_;
   InputPin pwrdn_;
   ChoiceSetting speed_grade_;

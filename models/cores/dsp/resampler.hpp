@@ -28,6 +28,8 @@ class Resampler {
   /// A staircase: sample n holds from position n to n + 1. Each step is a raised cosine centred on its whole
   /// position, and takes `rise` samples (at most 8) from 10 % to 90 %.
   static Resampler held(double rise);
+  /// Any other response. The table must outlive it.
+  explicit Resampler(const PhaseTable& table);
 
   /// A value at position p reads the samples from floor(p) - before() to floor(p) + after().
   int before() const { return before_; }
@@ -38,7 +40,6 @@ class Resampler {
 
  private:
   Resampler() = default;
-  explicit Resampler(const PhaseTable& table);
 
   const PhaseTable* table_ = nullptr;
   std::int64_t audio_scale_ = 0;  ///< twice the cutoff, with 16 fraction bits
