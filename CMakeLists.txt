@@ -17,3 +17,5 @@ if(VBOARD_TESTS)
   enable_testing()
 endif()
 add_subdirectory(testbenches)
+
+include(cmake/package.cmake)

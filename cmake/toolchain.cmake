@@ -23,3 +23,7 @@ set(VBOARD_COMPILE_OPTIONS -Wall -Wextra -Werror -Wno-missing-field-initializers
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
   list(APPEND VBOARD_COMPILE_OPTIONS -Wno-restrict)
 endif()
+# Inside a project that names no build type, the models would otherwise be left unoptimised.
+if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  list(APPEND VBOARD_COMPILE_OPTIONS -O2)
+endif()

@@ -1,13 +1,8 @@
 vboard_layer(rtl . EXCLUDE "^(dpi|examples)/" USES vboard_golden PRIVATE ${CMAKE_DL_LIBS})
-set_source_files_properties(compile.cpp lockstep.cpp PROPERTIES INCLUDE_DIRECTORIES ${CMAKE_CURRENT_BINARY_DIR})
+set_source_files_properties(lockstep.cpp PROPERTIES INCLUDE_DIRECTORIES ${CMAKE_CURRENT_BINARY_DIR})
 
 # The library carries the files with which it compiles a user's module.
-foreach(file compile.sh verilate.sh module.hpp)
-  string(MAKE_C_IDENTIFIER ${file} variable)
-  file(READ ${file} ${variable})
-  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${file})
-endforeach()
-configure_file(toolkit.inc.in toolkit.inc @ONLY)
+vboard_embed(compile.cpp toolkit.inc compile.sh verilate.sh module.hpp)
 
 add_library(vboard_dpi SHARED dpi/vboard_dpi.cpp)
 add_library(vboard::dpi ALIAS vboard_dpi)
@@ -17,6 +12,7 @@ target_link_libraries(vboard_dpi PRIVATE vboard_golden)
 # The simulator that loads it sees the C functions and nothing else.
 target_link_options(vboard_dpi PRIVATE LINKER:--exclude-libs,ALL LINKER:--as-needed)
 
+find_package(verilator QUIET)
 if(NOT verilator_FOUND)
   message(STATUS "Verilator was not found: building without the RTL twins")
   vboard_write_twin_list(vboard_modules.inc)

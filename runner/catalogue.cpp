@@ -14,6 +14,7 @@
 #include "vboard/golden/video/video_analyzer.hpp"
 #include "vboard/kernel/i2c_bus.hpp"
 #include "vboard/kernel/text.hpp"
+#include "vboard/rtl_bridge/rtl_part.hpp"
 #include "vboard/stimuli/audio/audio_source.hpp"
 #include "vboard/stimuli/hdmi/eeprom.hpp"
 #include "vboard/stimuli/hdmi/hdmi_source.hpp"
@@ -60,10 +61,11 @@ std::vector<PartType>& catalogue() {
 
       // Glue
       {"24c02", "An I2C EEPROM, by default holding an EDID", make_part<stimuli::Eeprom>},
-      {"cable", "A serial or analog cable, with its faults", make_part<Cable>},
+      {"cable", "Carries any stream, with bit errors or analog faults, and can be pulled", make_part<Cable>},
       {"code_inserter", "Turns 4:2:2 with separate syncs into BT.656 or BT.1120",
        make_part<stimuli::CodeInserter>},
       {"oscillator", "A clock for a chip's clock input", make_part<Oscillator>},
+      {"rtl", "Your SystemVerilog module, through Verilator", make_part<rtl::RtlPart>},
       {"wiring", "Joins two buses whose pins do not match", make_part<Wiring>},
       {"i2c_bus", "An I2C bus; i2c0 and each bus that a chip names exist unasked", make_bus},
   };

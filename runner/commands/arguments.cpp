@@ -7,6 +7,7 @@
 
 #include "vboard/kernel/error.hpp"
 #include "vboard/kernel/text.hpp"
+#include "vboard/runner/location.hpp"
 
 namespace vboard::commands {
 namespace {
@@ -64,6 +65,16 @@ std::vector<std::string> Arguments::all(const std::string& option) const {
 std::string Arguments::get(const std::string& option, const std::string& otherwise) const {
   const std::vector<std::string> values = all(option);
   return values.empty() ? otherwise : values.back();
+}
+
+std::int64_t Arguments::number(const std::string& option, std::int64_t otherwise, std::int64_t least,
+                               std::int64_t most) const {
+  if (!has(option)) return otherwise;
+  return located({"--" + option}, [&] {
+    const std::int64_t value = parse_integer(get(option));
+    if (value < least || value > most) throw Error(fmt::format("it must be from {} to {}", least, most));
+    return value;
+  });
 }
 
 }  // namespace vboard::commands

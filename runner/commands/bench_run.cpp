@@ -27,6 +27,7 @@ SessionOptions session_options(const Arguments& arguments, Console& console) {
   SessionOptions options{arguments.get("out", "out/" + file.substr(0, file.rfind('.'))), arguments.all("set")};
   if (options.out_folder.empty()) throw Error("--out needs a folder");
   options.quantum = time_option(arguments, "quantum", options.quantum);
+  options.matrix = arguments.all("matrix");
   options.strict = arguments.has("strict");
   if (arguments.has("timeout")) {
     options.program_timeout_s = located({"--timeout"}, [&] { return parse_number(arguments.get("timeout"), "s"); });
@@ -65,6 +66,7 @@ std::vector<Option> bench_options() {
   return {
       {"out", "DIR", "Where the report and the recordings go (default: out/BENCH)"},
       {"set", "PART.PARAM=VALUE", "Overrides a parameter of the bench"},
+      {"matrix", "NAME=VALUE", "Picks a case of the bench's matrix (default: each first value)"},
       {"quantum", "TIME", "The longest step; it changes the speed and no result (default: 200us)"},
       {"strict", "", "A warning fails the run"},
       {"timeout", "SECONDS", "The wall time that each program may take; 0 for no limit (default: 60)"},

@@ -21,5 +21,10 @@ int doctor(const Words& words);
 int parts(const Words& words);
 int regs(const Words& words);
 int bench(const Words& words);
+int new_bench(const Words& words);
+int run_regression(const Words& words);
+int vectors(const Words& words);
+int diff(const Words& words);
+int crosscheck(const Words& words);
 
 }  // namespace vboard::commands

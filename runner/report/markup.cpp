@@ -30,6 +30,8 @@ table { border-collapse: collapse; width: 100%; font-size: .9rem; font-variant-n
 th, td { padding: .25rem .9rem .25rem 0; border-bottom: 1px solid var(--line); text-align: left; vertical-align: top; }
 th { color: var(--quiet); font-weight: 500; }
 td:first-child { white-space: nowrap; } td:last-child { overflow-wrap: anywhere; }
+h3 { margin: 1rem 0 0; font-size: 1rem; overflow-wrap: anywhere; }
+pre { padding: .5rem; background: var(--card); white-space: pre-wrap; overflow-wrap: anywhere; }
 details { margin: .4rem 0; } summary { cursor: pointer; }
 .gallery { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(22rem, 100%), 1fr)); gap: 1rem; }
 figure { margin: 0; } figcaption { color: var(--quiet); font-size: .9rem; }
@@ -85,11 +87,13 @@ std::string table(const std::vector<std::string>& heading_texts, const std::vect
 }
 
 std::string folded(std::string_view summary_text, std::string_view html, bool open) {
-  return fmt::format("<details{}><summary>{}</summary>\n{}</details>\n", open ? " open" : "", escaped(summary_text), html);
+  return fmt::format("<details{}><summary>{}</summary>\n{}</details>\n", open ? " open" : "",
+                     escaped(summary_text), html);
 }
 
 std::string figure(std::string_view caption_text, std::string_view html) {
-  return fmt::format("<figure tabindex=\"0\">{}<figcaption>{}</figcaption></figure>\n", html, escaped(caption_text));
+  return fmt::format("<figure tabindex=\"0\">{}<figcaption>{}</figcaption></figure>\n", html,
+                     escaped(caption_text));
 }
 
 std::string png_of(const Exhibits::Image& image) {
@@ -107,7 +111,8 @@ std::string png_of(const Exhibits::Image& image) {
   png_set_IHDR(png, info, image.width, image.height, 8, PNG_COLOR_TYPE_RGB, PNG_INTERLACE_NONE,
                PNG_COMPRESSION_TYPE_DEFAULT, PNG_FILTER_TYPE_DEFAULT);
   png_write_info(png, info);
-  for (int row = 0; row < image.height; ++row) png_write_row(png, image.rgb.data() + std::size_t{3} * image.width * row);
+  for (int row = 0; row < image.height; ++row)
+    png_write_row(png, image.rgb.data() + std::size_t{3} * image.width * row);
   png_write_end(png, info);
   png_destroy_write_struct(&png, &info);
   return bytes;
