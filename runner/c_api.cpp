@@ -26,7 +26,8 @@ struct vboard_bench {
   bool in_handler = false;
 
   bool interrupt_due() const {
-    return !in_handler && std::any_of(interrupts.begin(), interrupts.end(), [](auto& each) { return each.second.pending; });
+    return !in_handler &&
+           std::any_of(interrupts.begin(), interrupts.end(), [](auto& each) { return each.second.pending; });
   }
 
   void serve_interrupts() {
@@ -47,10 +48,14 @@ struct vboard_bench {
   }
 
   Time deadline_in(std::uint64_t microseconds) const {
-    return microseconds > time_limit / microsecond ? never : session.board().now() + static_cast<Time>(microseconds) * microsecond;
+    return microseconds > time_limit / microsecond
+               ? never
+               : session.board().now() + static_cast<Time>(microseconds) * microsecond;
   }
 
-  steps::Name name(const char* text) const { return steps::resolve(session.board(), {}, text == nullptr ? "" : text); }
+  steps::Name name(const char* text) const {
+    return steps::resolve(session.board(), {}, text == nullptr ? "" : text);
+  }
 };
 
 namespace {
@@ -84,7 +89,8 @@ Pin& as_pin(Port& port) {
 
 vboard_bench* vboard_open(const char* bench_path, const char* out_folder) {
   try {
-    if (bench_path == nullptr || out_folder == nullptr) throw Error("vboard_open needs a bench and an output folder");
+    if (bench_path == nullptr || out_folder == nullptr)
+      throw Error("vboard_open needs a bench and an output folder");
     SessionOptions options{out_folder};
     options.print = [](const std::string& line) { std::fprintf(stderr, "%s\n", line.c_str()); };
     std::unique_ptr<vboard_bench> bench(new vboard_bench{{read_bench(bench_path), std::move(options)}});
@@ -100,7 +106,8 @@ int vboard_close(vboard_bench* bench) {
   const std::unique_ptr<vboard_bench> owner(bench);
   return guarded(bench, [&] {
     bench->session.finish();
-    report::write(bench->session, {std::chrono::duration<double>(std::chrono::steady_clock::now() - bench->opened).count()});
+    report::write(bench->session,
+                  {std::chrono::duration<double>(std::chrono::steady_clock::now() - bench->opened).count()});
     return bench->session.passed() ? VBOARD_OK : fail(VBOARD_CHECK_FAILED, "a check failed");
   });
 }
@@ -113,9 +120,11 @@ int vboard_i2c_transfer(vboard_bench* bench, int bus, int address, const uint8_t
     Board& board = bench->session.board();
     if (board.buses().count(bus) == 0) throw Error("the board has no I2C bus " + std::to_string(bus));
     if (address < 0 || address > 0x7F) throw Error("an I2C address has 7 bits: leave out the read bit");
-    if ((write == nullptr && write_length > 0) || (read == nullptr && read_length > 0)) throw Error("a buffer is null");
+    if ((write == nullptr && write_length > 0) || (read == nullptr && read_length > 0))
+      throw Error("a buffer is null");
     std::vector<I2cMessage> messages;
-    if (write_length > 0 || read_length == 0) messages.push_back({address, false, {write, write + write_length}});
+    if (write_length > 0 || read_length == 0)
+      messages.push_back({address, false, {write, write + write_length}});
     if (read_length > 0) messages.push_back({address, true, std::vector<std::uint8_t>(read_length)});
     const I2cTransfer done = board.transfer(bus, std::move(messages));
     std::copy_n(done.messages.back().data.begin(), read_length, read);
@@ -137,7 +146,9 @@ int vboard_delay_us(vboard_bench* bench, uint64_t microseconds) {
   });
 }
 
-uint64_t vboard_time_ns(const vboard_bench* bench) { return bench == nullptr ? 0 : bench->session.board().now() / nanosecond; }
+uint64_t vboard_time_ns(const vboard_bench* bench) {
+  return bench == nullptr ? 0 : bench->session.board().now() / nanosecond;
+}
 
 int vboard_pin_write(vboard_bench* bench, const char* pin, int level) {
   return guarded(bench, [&] {
@@ -156,8 +167,8 @@ int vboard_pin_read(vboard_bench* bench, const char* pin) {
   });
 }
 
-int vboard_on_interrupt(vboard_bench* bench, const char* pin, vboard_edge edges, vboard_interrupt_handler handler,
-                        void* context) {
+int vboard_on_interrupt(vboard_bench* bench, const char* pin, vboard_edge edges,
+                        vboard_interrupt_handler handler, void* context) {
   return guarded(bench, [&] {
     const steps::Name name = bench->name(pin);
     auto& source = as_pin<OutputPin>(name.part->output(name.member));
@@ -167,7 +178,8 @@ int vboard_on_interrupt(vboard_bench* bench, const char* pin, vboard_edge edges,
     if (!is_new) return VBOARD_OK;
     bench->session.board().watch(source);
     source.listen([&interrupt](Time /*at*/, bool level) {
-      interrupt.pending = interrupt.pending || (interrupt.edges & (level ? VBOARD_RISING : VBOARD_FALLING)) != 0;
+      interrupt.pending =
+          interrupt.pending || (interrupt.edges & (level ? VBOARD_RISING : VBOARD_FALLING)) != 0;
     });
     return VBOARD_OK;
   });
@@ -175,7 +187,9 @@ int vboard_on_interrupt(vboard_bench* bench, const char* pin, vboard_edge edges,
 
 int vboard_wait_for_interrupt(vboard_bench* bench, uint64_t timeout_us) {
   return guarded(bench, [&] {
-    return bench->run_to_interrupt(bench->deadline_in(timeout_us)) ? VBOARD_OK : fail(VBOARD_TIMED_OUT, "no interrupt came");
+    return bench->run_to_interrupt(bench->deadline_in(timeout_us))
+               ? VBOARD_OK
+               : fail(VBOARD_TIMED_OUT, "no interrupt came");
   });
 }
 
@@ -185,7 +199,9 @@ int vboard_steps(vboard_bench* bench, const char* steps) {
     const auto before = static_cast<std::ptrdiff_t>(checks.size());
     bench->session.run({{decode_text(steps == nullptr ? "" : steps), {"vboard_steps", 1}}});
     bench->serve_interrupts();
-    const auto failed = std::find_if(checks.begin() + before, checks.end(), [](const Check& each) { return !each.passed; });
-    return failed == checks.end() ? VBOARD_OK : fail(VBOARD_CHECK_FAILED, failed->step + ": " + failed->detail);
+    const auto failed =
+        std::find_if(checks.begin() + before, checks.end(), [](const Check& each) { return !each.passed; });
+    return failed == checks.end() ? VBOARD_OK
+                                  : fail(VBOARD_CHECK_FAILED, failed->step + ": " + failed->detail);
   });
 }

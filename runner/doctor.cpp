@@ -67,7 +67,8 @@ std::string describe(const std::vector<Finding>& findings) {
     if (!finding.problem.empty()) text += fmt::format("          {}\n", finding.problem);
     if (!finding.first_cause.empty()) text += fmt::format("          first cause: {}\n", finding.first_cause);
     for (const std::string& warning : finding.warnings) {
-      if (finding.problem.empty() || !warning.ends_with(finding.problem)) text += fmt::format("          {}\n", warning);
+      if (finding.problem.empty() || !warning.ends_with(finding.problem))
+        text += fmt::format("          {}\n", warning);
     }
   }
   return text;

@@ -22,7 +22,8 @@ struct Block {
   std::string where() const {
     std::vector<std::string> places;
     for (const RegisterBank* bank : banks) {
-      places.push_back(fmt::format("0x{:02X}{}", bank->i2c_address(), bank->name().empty() ? "" : " (" + bank->name() + ")"));
+      places.push_back(fmt::format("0x{:02X}{}", bank->i2c_address(),
+                                   bank->name().empty() ? "" : " (" + bank->name() + ")"));
     }
     return fmt::format("I2C address {} by default; register addresses take {}", join(places, ", "),
                        map->address_bytes() == 1 ? "one byte" : "two bytes, the high one first");
@@ -32,8 +33,10 @@ struct Block {
 std::vector<Block> blocks_of(const Chip& chip) {
   std::vector<Block> blocks;
   for (const RegisterBank* bank : chip.banks()) {
-    auto block = std::find_if(blocks.begin(), blocks.end(), [&](const Block& each) { return each.map == &bank->map(); });
-    if (block == blocks.end()) block = blocks.insert(block, {&bank->map(), {}, chip.type() + "_" + bank->name()});
+    auto block = std::find_if(blocks.begin(), blocks.end(),
+                              [&](const Block& each) { return each.map == &bank->map(); });
+    if (block == blocks.end())
+      block = blocks.insert(block, {&bank->map(), {}, chip.type() + "_" + bank->name()});
     block->banks.push_back(bank);
   }
   if (blocks.size() == 1 || blocks.front().banks.front()->name().empty()) blocks.front().name = chip.type();
@@ -45,7 +48,8 @@ std::string range(int low, int width, std::string_view separator = ":") {
 }
 
 std::string piece_name(const Field& field, const FieldPiece& piece) {
-  return field.pieces.size() == 1 ? field.name : fmt::format("{}[{}]", field.name, range(piece.value_low, piece.width));
+  return field.pieces.size() == 1 ? field.name
+                                  : fmt::format("{}[{}]", field.name, range(piece.value_low, piece.width));
 }
 
 std::string meaning(const Field& field) {
@@ -55,14 +59,13 @@ std::string meaning(const Field& field) {
 }
 
 /// Bits, name, access, reset, fidelity and meaning.
-std::vector<std::string> field_cells(const RegisterMap& map, const Register& owner, const Register::Member& member) {
+std::vector<std::string> field_cells(const RegisterMap& map, const Register& owner,
+                                     const Register::Member& member) {
   const Field& field = map.fields()[member.field];
-  return {range(member.piece.low, member.piece.width),
-          piece_name(field, member.piece),
-          std::string(name_of(field.access)),
-          fmt::format("0x{:X}", member.piece.value_in(owner.reset)),
-          std::string(name_of(field.fidelity)),
-          meaning(field)};
+  return {
+      range(member.piece.low, member.piece.width), piece_name(field, member.piece),
+      std::string(name_of(field.access)),          fmt::format("0x{:X}", member.piece.value_in(owner.reset)),
+      std::string(name_of(field.fidelity)),        meaning(field)};
 }
 
 std::string fidelity_counts(const std::vector<Block>& blocks) {
@@ -88,7 +91,9 @@ std::string identifier(std::string_view text) {
 }
 
 std::string without(std::string text, std::string_view forbidden, char replacement) {
-  std::replace_if(text.begin(), text.end(), [&](char c) { return forbidden.find(c) != std::string_view::npos; }, replacement);
+  std::replace_if(
+      text.begin(), text.end(), [&](char c) { return forbidden.find(c) != std::string_view::npos; },
+      replacement);
   return text;
 }
 
@@ -98,26 +103,30 @@ class HeaderWriter {
 
   /// Two named values may boil down to one identifier; the first keeps it.
   void define(const std::string& name, const std::string& value) {
-    if (defined_.insert(identifier(name)).second) text_ += fmt::format("#define {} {}\n", identifier(name), value);
+    if (defined_.insert(identifier(name)).second)
+      text_ += fmt::format("#define {} {}\n", identifier(name), value);
   }
 
   void add_field(const Block& block, const Field& field) {
-    comment(fmt::format("{} ({}, {}): {}", field.unique_name, name_of(field.access), name_of(field.fidelity), field.description));
+    comment(fmt::format("{} ({}, {}): {}", field.unique_name, name_of(field.access), name_of(field.fidelity),
+                        field.description));
     const std::string stem = block.name + "_" + field.unique_name;
     std::vector<std::string> pieces;
     for (const FieldPiece& piece : field.pieces) {
-      const std::string name = field.pieces.size() == 1 ? stem : stem + "_" + range(piece.value_low, piece.width, "_");
+      const std::string name =
+          field.pieces.size() == 1 ? stem : stem + "_" + range(piece.value_low, piece.width, "_");
       define(name + "_REG", block.map->format_address(piece.address));
       define(name + "_SHIFT", std::to_string(piece.low));
       define(name + "_MASK", fmt::format("0x{:02X}", piece.mask()));
-      pieces.push_back(fmt::format("{{{}, {}, {}, {}}}", block.map->format_address(piece.address), piece.low, piece.width,
-                                   piece.value_low));
+      pieces.push_back(fmt::format("{{{}, {}, {}, {}}}", block.map->format_address(piece.address), piece.low,
+                                   piece.width, piece.value_low));
     }
     define(stem + "_PIECES", fmt::format("{{{}}}", join(pieces, ", ")));
     constexpr std::size_t longest_value_name = 32;
     for (const auto& [value, name] : field.values) {
       if (name.size() > longest_value_name || identifier(name).empty()) continue;
-      define(fmt::format("{}_{}{}", stem, name.starts_with('-') ? "MINUS_" : "", name), std::to_string(value));
+      define(fmt::format("{}_{}{}", stem, name.starts_with('-') ? "MINUS_" : "", name),
+             std::to_string(value));
     }
   }
 
@@ -141,8 +150,9 @@ std::string rdl_field(const RegisterMap& map, const Register& owner, const Regis
   const Field& field = map.fields()[member.field];
   const FieldPiece& piece = member.piece;
   return fmt::format("    field {{ {} desc = \"{} (fidelity: {})\"; }} {}[{}:{}] = 0x{:X};\n",
-                     properties[static_cast<std::size_t>(field.access)], without(meaning(field), "\"\\", '\''),
-                     name_of(field.fidelity), identifier(piece_name(field, piece)), piece.low + piece.width - 1, piece.low,
+                     properties[static_cast<std::size_t>(field.access)],
+                     without(meaning(field), "\"\\", '\''), name_of(field.fidelity),
+                     identifier(piece_name(field, piece)), piece.low + piece.width - 1, piece.low,
                      piece.value_in(owner.reset));
 }
 
@@ -168,8 +178,8 @@ std::string as_text(const Chip& chip) {
   for (const Block& block : blocks_of(chip)) {
     TextRows rows;
     for (const auto& [address, each] : block.map->registers()) {
-      rows.push_back({fmt::format("{} {} = 0x{:02X}  {}", block.map->format_address(address), each.name, each.reset,
-                                  each.description)});
+      rows.push_back({fmt::format("{} {} = 0x{:02X}  {}", block.map->format_address(address), each.name,
+                                  each.reset, each.description)});
       for (const Register::Member& member : each.members) {
         rows.push_back(field_cells(*block.map, each, member));
         rows.back().insert(rows.back().begin(), "  ");
@@ -189,8 +199,8 @@ std::string as_markdown(const Chip& chip) {
   for (const Block& block : blocks_of(chip)) {
     TextRows rows = {{"Address", "Register", "Bits", "Field", "Access", "Reset", "Fidelity", "Meaning"}};
     for (const auto& [address, each] : block.map->registers()) {
-      rows.push_back({block.map->format_address(address), each.name, "", "", "", fmt::format("0x{:02X}", each.reset), "",
-                      each.description});
+      rows.push_back({block.map->format_address(address), each.name, "", "", "",
+                      fmt::format("0x{:02X}", each.reset), "", each.description});
       for (const Register::Member& member : each.members) {
         rows.push_back(field_cells(*block.map, each, member));
         rows.back().insert(rows.back().begin(), 2, "");
@@ -206,19 +216,22 @@ std::string as_c_header(const Chip& chip) {
   for (const Block& block : blocks_of(chip)) {
     header.comment(block.where());
     for (const RegisterBank* bank : block.banks) {
-      header.define(fmt::format("{}_{}_I2C_ADDRESS", chip.type(), bank->name()), fmt::format("0x{:02X}", bank->i2c_address()));
+      header.define(fmt::format("{}_{}_I2C_ADDRESS", chip.type(), bank->name()),
+                    fmt::format("0x{:02X}", bank->i2c_address()));
     }
     header.define(chip.type() + "_ADDRESS_BYTES", std::to_string(block.map->address_bytes()));
     header.comment("Registers");
     for (const auto& [address, each] : block.map->registers()) {
       header.define(fmt::format("{}_REG_{}", block.name, each.name), block.map->format_address(address));
-      header.define(fmt::format("{}_REG_{}_RESET", block.name, each.name), fmt::format("0x{:02X}", each.reset));
+      header.define(fmt::format("{}_REG_{}_RESET", block.name, each.name),
+                    fmt::format("0x{:02X}", each.reset));
     }
     for (const Field& field : block.map->fields()) header.add_field(block, field);
   }
   return fmt::format(
       "/* {0} registers, made by: vboard regs {1} --format c\n"
-      " * A field's _PIECES lists, in the order to write them: register, shift, width, lowest bit of the value. */\n"
+      " * A field's _PIECES lists, in the order to write them: register, shift, width, lowest bit of the "
+      "value. */\n"
       "#ifndef {0}_REGS_H\n#define {0}_REGS_H\n{2}\n#endif\n",
       identifier(chip.type()), chip.type(), header.text());
 }
@@ -226,11 +239,13 @@ std::string as_c_header(const Chip& chip) {
 std::string as_systemrdl(const Chip& chip) {
   std::string text = fmt::format("// Made by: vboard regs {} --format systemrdl\n", chip.type());
   for (const Block& block : blocks_of(chip)) {
-    text += fmt::format("\naddrmap {} {{\n  desc = \"{}\";\n  default regwidth = 8;\n", block.name, block.where());
+    text += fmt::format("\naddrmap {} {{\n  desc = \"{}\";\n  default regwidth = 8;\n", block.name,
+                        block.where());
     for (const auto& [address, each] : block.map->registers()) {
       text += fmt::format("  reg {{\n    desc = \"{}\";\n", without(each.description, "\"\\", '\''));
       for (const Register::Member& member : each.members) text += rdl_field(*block.map, each, member);
-      if (each.members.empty()) text += fmt::format("    field {{ sw = rw; hw = na; }} RESERVED[7:0] = 0x{:X};\n", each.reset);
+      if (each.members.empty())
+        text += fmt::format("    field {{ sw = rw; hw = na; }} RESERVED[7:0] = 0x{:X};\n", each.reset);
       text += fmt::format("  }} {} @ {};\n", identifier(each.name), block.map->format_address(address));
     }
     text += "};\n";
@@ -247,7 +262,8 @@ std::string as_json(const Chip& chip) {
     }
     for (const auto& [address, each] : block.map->registers()) {
       auto fields = nlohmann::ordered_json::array();
-      for (const auto& [index, piece] : each.members) fields.push_back(json_field(block.map->fields()[index], piece));
+      for (const auto& [index, piece] : each.members)
+        fields.push_back(json_field(block.map->fields()[index], piece));
       map["registers"].push_back({{"address", address},
                                   {"name", each.name},
                                   {"reset", each.reset},

@@ -18,7 +18,8 @@ std::string aligned(const TextRows& rows, std::string_view indent) {
   std::string text;
   for (const auto& row : rows) {
     std::string line(indent);
-    for (std::size_t column = 0; column < row.size(); ++column) line += fmt::format("{:<{}}  ", row[column], widths[column]);
+    for (std::size_t column = 0; column < row.size(); ++column)
+      line += fmt::format("{:<{}}  ", row[column], widths[column]);
     text += line.substr(0, line.find_last_not_of(' ') + 1) + "\n";
   }
   return text;

@@ -25,24 +25,28 @@ int width_of(const Layout& layout) {
 
 }  // namespace
 
-Trace::Trace(Board& board, const std::string& path, const std::vector<std::string>& signals, Time from, Time until)
+Trace::Trace(Board& board, const std::string& path, const std::vector<std::string>& signals, Time from,
+             Time until)
     : board_(board), file_(path), from_(from), until_(until) {
   for (const auto& [number, bus] : board.buses()) add_bus(*bus, number == 0 ? "" : bus->name() + "_");
-  for (const std::string& signal : signals) add_port(steps::find_output(board, steps::resolve(board, {}, signal)));
-  file_.write(fmt::format("$timescale 1 {} $end\n$scope module board $end\n{}$upscope $end\n$enddefinitions $end\n",
-                          unit_ == nanosecond ? "ns" : "ps", declarations_));
+  for (const std::string& signal : signals)
+    add_port(steps::find_output(board, steps::resolve(board, {}, signal)));
+  file_.write(
+      fmt::format("$timescale 1 {} $end\n$scope module board $end\n{}$upscope $end\n$enddefinitions $end\n",
+                  unit_ == nanosecond ? "ns" : "ps", declarations_));
   board.after_each_step([this](Time step_start, Time /*step_end*/) {
     constexpr std::size_t batch = 1 << 16;
     if (pending_.size() < batch) return;
     Time longest_byte = 0;
-    for (const auto& [number, bus] : board_.buses()) longest_byte = std::max(longest_byte, 11 * bus->bit_time());
+    for (const auto& [number, bus] : board_.buses())
+      longest_byte = std::max(longest_byte, 11 * bus->bit_time());
     if (step_start - longest_byte > written_until_ + longest_byte) flush(step_start - longest_byte);
   });
 }
 
 std::size_t Trace::declare(const std::string& name, int width) {
-  declarations_ += fmt::format("$var {} {} v{} {} $end\n", width == 0 ? "real" : "wire", width == 0 ? 64 : width,
-                               variables_.size(), name);
+  declarations_ += fmt::format("$var {} {} v{} {} $end\n", width == 0 ? "real" : "wire",
+                               width == 0 ? 64 : width, variables_.size(), name);
   variables_.push_back({width, width == 0 ? 0 : -1});
   return variables_.size() - 1;
 }
@@ -139,7 +143,8 @@ void Trace::flush(Time before) {
     text = fmt::format("#{}\n", from_ / unit_);
     for (std::size_t variable = 0; variable < variables_.size(); ++variable) write_value(variable, text);
   }
-  std::stable_sort(pending_.begin(), pending_.end(), [](const Change& a, const Change& b) { return a.time < b.time; });
+  std::stable_sort(pending_.begin(), pending_.end(),
+                   [](const Change& a, const Change& b) { return a.time < b.time; });
   auto next = pending_.begin();
   for (; next != pending_.end() && next->time < before; ++next) {
     if (std::exchange(variables_[next->variable].value, next->value) == next->value) continue;

@@ -13,7 +13,8 @@ namespace vboard {
 class Trace {
  public:
   /// `signals` are ports, as "tx.irq". The board must have started.
-  Trace(Board& board, const std::string& path, const std::vector<std::string>& signals, Time from, Time until);
+  Trace(Board& board, const std::string& path, const std::vector<std::string>& signals, Time from,
+        Time until);
 
   void finish();
 

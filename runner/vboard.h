@@ -16,7 +16,7 @@ typedef struct vboard_bench vboard_bench;
 
 enum vboard_status {
   VBOARD_OK = 0,
-  VBOARD_ERROR = -1,        /* bad input, or a file that cannot be written */
+  VBOARD_ERROR = -1, /* bad input, or a file that cannot be written */
   VBOARD_ADDRESS_NACK = -2,
   VBOARD_DATA_NACK = -3,
   VBOARD_BUS_STUCK = -4,

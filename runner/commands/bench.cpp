@@ -41,7 +41,9 @@ double cpu_seconds() {
 }
 
 Json entry_of(const std::string& group, const Result& result) {
-  const auto ratio_to = [&](double rate) { return rate > 0 ? Json(result.clocks_per_second / rate) : Json(); };
+  const auto ratio_to = [&](double rate) {
+    return rate > 0 ? Json(result.clocks_per_second / rate) : Json();
+  };
   rusage usage{};
   getrusage(RUSAGE_SELF, &usage);
   return {{"group", group},
@@ -94,15 +96,18 @@ TextRows rows_of(const Json& results) {
   TextRows rows = {{"Case", "M clocks/s", "ns/clock", "Real time", "Ratio", "Baseline", "Peak MB", "Note"}};
   for (const Json& each : results) {
     rows.push_back({each["name"], number(each["million_clocks_per_s"]), number(each["ns_per_clock"]),
-                    number(each["real_time_multiple"], "x"), number(each["ratio_to_baseline"], "x"), each["baseline"],
-                    fmt::format("{:.0f}", each["group_peak_mb"].get<double>()), each["note"]});
+                    number(each["real_time_multiple"], "x"), number(each["ratio_to_baseline"], "x"),
+                    each["baseline"], fmt::format("{:.0f}", each["group_peak_mb"].get<double>()),
+                    each["note"]});
   }
   return rows;
 }
 
 }  // namespace
 
-Group::Group(std::string name, std::function<std::vector<Result>()> run) { groups()[std::move(name)] = std::move(run); }
+Group::Group(std::string name, std::function<std::vector<Result>()> run) {
+  groups()[std::move(name)] = std::move(run);
+}
 
 double clocks_per_second(const std::function<std::uint64_t()>& work) {
   constexpr int rounds = 3;
@@ -135,8 +140,10 @@ int bench(const Words& words) {
                              {"out", "DIR", "Also writes DIR/bench.json"},
                              {"seconds", "N", "CPU time for each figure (default: 0.6)"}},
                             0, names.size());
-  seconds_per_measurement = located({"--seconds"}, [&] { return parse_number(arguments.get("seconds", "0.6"), "s"); });
-  if (seconds_per_measurement <= 0 || seconds_per_measurement > 600) throw Error("--seconds must be above 0 and at most 600");
+  seconds_per_measurement =
+      located({"--seconds"}, [&] { return parse_number(arguments.get("seconds", "0.6"), "s"); });
+  if (seconds_per_measurement <= 0 || seconds_per_measurement > 600)
+    throw Error("--seconds must be above 0 and at most 600");
   for (const std::string& name : arguments.positional()) {
     if (groups().count(lower_case(name)) == 0) throw_unknown("group", name, names);
   }
@@ -146,7 +153,8 @@ int bench(const Words& words) {
     if (isatty(STDERR_FILENO) != 0) fmt::print(stderr, "measuring {}\n", name);
     for (const Json& entry : run_group(lower_case(name))) results.push_back(entry);
   }
-  const std::string json = Json{{"format", 1}, {"simd", simd::target_name()}, {"results", results}}.dump(2) + "\n";
+  const std::string json =
+      Json{{"format", 1}, {"simd", simd::target_name()}, {"results", results}}.dump(2) + "\n";
   if (arguments.has("out")) write_file(arguments.get("out") + "/bench.json", json);
   if (arguments.has("json")) {
     fmt::print("{}", json);

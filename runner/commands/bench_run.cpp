@@ -24,13 +24,15 @@ Time time_option(const Arguments& arguments, const std::string& option, Time oth
 SessionOptions session_options(const Arguments& arguments, Console& console) {
   const std::string& path = arguments.positional().front();
   const std::string file = path.substr(path.rfind('/') + 1);
-  SessionOptions options{arguments.get("out", "out/" + file.substr(0, file.rfind('.'))), arguments.all("set")};
+  SessionOptions options{arguments.get("out", "out/" + file.substr(0, file.rfind('.'))),
+                         arguments.all("set")};
   if (options.out_folder.empty()) throw Error("--out needs a folder");
   options.quantum = time_option(arguments, "quantum", options.quantum);
   options.matrix = arguments.all("matrix");
   options.strict = arguments.has("strict");
   if (arguments.has("timeout")) {
-    options.program_timeout_s = located({"--timeout"}, [&] { return parse_number(arguments.get("timeout"), "s"); });
+    options.program_timeout_s =
+        located({"--timeout"}, [&] { return parse_number(arguments.get("timeout"), "s"); });
   }
   options.print = [&console](const std::string& line) { console.print(line); };
   options.idle = [&console] { console.check_interrupt(); };
@@ -47,17 +49,20 @@ void start_trace(const Arguments& arguments, Session& session, std::optional<Tra
   }
   const Time from = time_option(arguments, "trace-from", 0);
   const Time until = from + time_option(arguments, "trace-for", time_limit);
-  located({"--trace"}, [&] { trace.emplace(session.board(), session.options().out_folder + "/trace.vcd", ports, from, until); });
+  located({"--trace"}, [&] {
+    trace.emplace(session.board(), session.options().out_folder + "/trace.vcd", ports, from, until);
+  });
 }
 
 std::string summary(const Session& session, const report::Outcome& outcome) {
   const auto& checks = session.checks();
-  const auto held = std::count_if(checks.begin(), checks.end(), [](const Check& check) { return check.passed; });
+  const auto held =
+      std::count_if(checks.begin(), checks.end(), [](const Check& check) { return check.passed; });
   const bool only_warnings = !session.passed() && static_cast<std::size_t>(held) == checks.size();
   return fmt::format("{}: {} of {} checks held{}; {} simulated in {:.2f} s\nReport: {}/report.html",
                      session.passed() ? "PASSED" : "FAILED", held, checks.size(),
-                     only_warnings ? ", but --strict allows no warning" : "", format_time(session.board().now()),
-                     outcome.wall_s, session.options().out_folder);
+                     only_warnings ? ", but --strict allows no warning" : "",
+                     format_time(session.board().now()), outcome.wall_s, session.options().out_folder);
 }
 
 }  // namespace
@@ -116,12 +121,14 @@ int run_bench(const Arguments& arguments, Console& console, const std::function<
 
 int run(const Words& words) {
   Console console;
-  return run_bench(Arguments(words, "run BENCH.yaml [OPTIONS]", bench_options(), 1, 1), console, [](Session&) {});
+  return run_bench(Arguments(words, "run BENCH.yaml [OPTIONS]", bench_options(), 1, 1), console,
+                   [](Session&) {});
 }
 
 int doctor(const Words& words) {
   std::vector<Option> options = bench_options();
-  options.push_back({"settle", "TIME", "How long to run on after the steps, for locks to be won (default: 100ms)"});
+  options.push_back(
+      {"settle", "TIME", "How long to run on after the steps, for locks to be won (default: 100ms)"});
   const Arguments arguments(words, "doctor BENCH.yaml [OPTIONS]", options, 1, 1);
   const Time settle = time_option(arguments, "settle", 100 * millisecond);
   Console console;

@@ -27,7 +27,10 @@ void handle_signals(void (*handler)(int)) {
 }  // namespace
 
 Console::Console(Role role)
- : stream_(role == Role::alone ? stdout : stderr), started_s_(clock_s()), next_bar_s_(1), on_terminal_(role == Role::alone && isatty(STDERR_FILENO) != 0) {
+    : stream_(role == Role::alone ? stdout : stderr),
+      started_s_(clock_s()),
+      next_bar_s_(1),
+      on_terminal_(role == Role::alone && isatty(STDERR_FILENO) != 0) {
   handle_signals([](int number) { pending_signal = number; });
 }
 
@@ -64,11 +67,12 @@ void Console::show_progress(Time now, Time planned_end) {
   if (!on_terminal_ || elapsed_s() < next_bar_s_) return;
   next_bar_s_ = elapsed_s() + 0.1;
   constexpr int width = 30;
-  const std::string speed = fmt::format("{} simulated, {:.2g}x real time", format_time(now), to_seconds(now) / elapsed_s());
+  const std::string speed =
+      fmt::format("{} simulated, {:.2g}x real time", format_time(now), to_seconds(now) / elapsed_s());
   if (planned_end > now) {
     const double share = to_seconds(now) / to_seconds(planned_end);
-    fmt::print(stderr, "\r\033[K[{:<{}}] {:3.0f}%  {}", std::string(static_cast<std::size_t>(share * width), '#'), width,
-               share * 100, speed);
+    fmt::print(stderr, "\r\033[K[{:<{}}] {:3.0f}%  {}",
+               std::string(static_cast<std::size_t>(share * width), '#'), width, share * 100, speed);
   } else {
     fmt::print(stderr, "\r\033[K{}", speed);
   }

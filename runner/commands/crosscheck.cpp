@@ -18,14 +18,15 @@ using golden::Twin;
 
 /// An empty module with the twin's ports, to start from.
 void print_ports(const Twin& twin) {
-  fmt::print("// {}.\n// Fidelity: {}. Latency: {} clocks. The arithmetic is in {}.\nmodule {} (\n", twin.summary,
-             twin.fidelity, twin.latency, twin.page, twin.module);
+  fmt::print("// {}.\n// Fidelity: {}. Latency: {} clocks. The arithmetic is in {}.\nmodule {} (\n",
+             twin.summary, twin.fidelity, twin.latency, twin.page, twin.module);
   fmt::print("    input  logic clk,\n    input  logic rst,  // Synchronous, active high\n");
   for (const auto* ports : {&twin.settings, &twin.inputs, &twin.outputs}) {
     for (const golden::Port& port : *ports) {
       fmt::print("    {} logic {}{}{}{}  // {}{}\n", ports == &twin.outputs ? "output" : "input ",
-                 port.is_signed ? "signed " : "", port.width > 1 ? fmt::format("[{}:0] ", port.width - 1) : "",
-                 port.name, &port == &twin.outputs.back() ? "" : ",", ports == &twin.settings ? "Setting: " : "",
+                 port.is_signed ? "signed " : "",
+                 port.width > 1 ? fmt::format("[{}:0] ", port.width - 1) : "", port.name,
+                 &port == &twin.outputs.back() ? "" : ",", ports == &twin.settings ? "Setting: " : "",
                  port.description);
     }
   }
@@ -39,7 +40,8 @@ const Twin& twin_with_ports_of(const rtl::Module& module) {
     const auto has_all = [&](const auto& ports) { return std::all_of(ports.begin(), ports.end(), present); };
     if (has_all(twin.settings) && has_all(twin.inputs) && has_all(twin.outputs)) fitting.push_back(&twin);
   }
-  if (fitting.size() != 1) throw Error("the module's ports do not tell which core it is: name the core (see --list)");
+  if (fitting.size() != 1)
+    throw Error("the module's ports do not tell which core it is: name the core (see --list)");
   return *fitting.front();
 }
 
@@ -56,7 +58,8 @@ struct Run {
       return true;
     }
     const std::string path = fmt::format("{}/{}.vcd", out_folder, twin.name);
-    fmt::print("{:<19}MISMATCH in {} (seed {}, latency {})\n", twin.name, result.mismatch->describe(), seed, twin.latency);
+    fmt::print("{:<19}MISMATCH in {} (seed {}, latency {})\n", twin.name, result.mismatch->describe(), seed,
+               twin.latency);
     write_file(path, result.mismatch->waveform);
     fmt::print("{:<19}Waveform: {}\n", "", path);
     return false;
@@ -76,7 +79,8 @@ int crosscheck(const Words& words) {
                              {"list", "", "Prints the cores"},
                              {"ports", "", "Prints an empty module with the core's ports"}},
                             0, 1);
-  const Twin* chosen = arguments.positional().empty() ? nullptr : &golden::twin_named(arguments.positional()[0]);
+  const Twin* chosen =
+      arguments.positional().empty() ? nullptr : &golden::twin_named(arguments.positional()[0]);
   const std::span<const Twin> twins = chosen != nullptr ? std::span(chosen, 1) : golden::all_twins();
   if (arguments.has("list") || arguments.has("ports")) {
     for (const Twin& twin : twins) {
@@ -100,7 +104,8 @@ int crosscheck(const Words& words) {
   bool passed = true;
   for (const Twin& twin : twins) {
     const auto module = rtl::make_module(twin);
-    if (!module) throw Error("this vboard was built without Verilator: give a module with --rtl, or build it again");
+    if (!module)
+      throw Error("this vboard was built without Verilator: give a module with --rtl, or build it again");
     passed = run.check(twin, *module) && passed;
   }
   return passed ? exit_passed : exit_failed;

@@ -39,12 +39,14 @@ int diff(const Words& words) {
        {"tolerance", "N", "Values may differ by this much"},
        {"overlap", "", "The recordings need not be equally long"},
        {"raw", "", "Compares an SDI line's levels, not its descrambled words"},
-       {"layout", "KIND", "Without FILE.json: serial, spdif, tmds, analog, i2s, pixels, or a bus's pin count"},
+       {"layout", "KIND",
+        "Without FILE.json: serial, spdif, tmds, analog, i2s, pixels, or a bus's pin count"},
        {"picture", "FILE.png", "Where the difference picture goes (default: difference.png)"},
        {"no-picture", "", "Writes none"}},
       2, 2);
   golden::DiffOptions options;
-  if (arguments.has("layout")) options.layout = located({"--layout"}, [&] { return parse_layout(arguments.get("layout")); });
+  if (arguments.has("layout"))
+    options.layout = located({"--layout"}, [&] { return parse_layout(arguments.get("layout")); });
   if (arguments.has("latency")) options.latency = arguments.number("latency", 0, INT32_MIN, INT32_MAX);
   options.search = arguments.number("search", options.search, 0, golden::DiffOptions::widest_search);
   options.mask = arguments.number("mask", UINT32_MAX, 1, UINT32_MAX);
@@ -53,7 +55,8 @@ int diff(const Words& words) {
   options.raw = arguments.has("raw");
   options.overlap = arguments.has("overlap");
 
-  const golden::DiffResult result = golden::diff_recordings(arguments.positional()[0], arguments.positional()[1], options);
+  const golden::DiffResult result =
+      golden::diff_recordings(arguments.positional()[0], arguments.positional()[1], options);
   fmt::print("{}", result.text());
   if (result.first && !arguments.has("no-picture")) {
     const std::string path = arguments.get("picture", "difference.png");

@@ -29,8 +29,10 @@ std::string_view starter_for(std::string_view chip) {
 int new_bench(const Words& words) {
   std::vector<std::string> chips;
   for (const auto& starter : starters) chips.emplace_back(starter.first);
-  const Arguments arguments(words, "new [FILE.yaml] [--chip CHIP]",
-                            {{"chip", "CHIP", join(chips, ", ") + " (default: the one that FILE is named for, else tw6872)"}}, 0, 1);
+  const Arguments arguments(
+      words, "new [FILE.yaml] [--chip CHIP]",
+      {{"chip", "CHIP", join(chips, ", ") + " (default: the one that FILE is named for, else tw6872)"}}, 0,
+      1);
   std::filesystem::path path = arguments.positional().empty() ? "bench.yaml" : arguments.positional().front();
   if (!path.has_filename()) path /= "bench.yaml";
   if (!has_extension(path.string(), ".yaml") && !has_extension(path.string(), ".yml")) path += ".yaml";

@@ -17,7 +17,8 @@ void print_section(std::string_view title, const TextRows& rows) {
 TextRows port_rows(const Part& part, bool inputs) {
   TextRows rows;
   for (const Port* port : part.ports()) {
-    if (port->is_input() == inputs) rows.push_back({port->name(), port->layout().describe(), port->description()});
+    if (port->is_input() == inputs)
+      rows.push_back({port->name(), port->layout().describe(), port->description()});
   }
   return rows;
 }
@@ -30,7 +31,8 @@ void describe(const PartType& type) {
 
   TextRows parameters;
   for (const Parameter* each : part->parameters()) {
-    parameters.push_back({each->name() + (each->live() ? " *" : ""), each->text().empty() ? "-" : each->text(),
+    parameters.push_back({each->name() + (each->live() ? " *" : ""),
+                          each->text().empty() ? "-" : each->text(),
                           fmt::format("{} ({})", each->description(), each->form())});
   }
   print_section("Parameters, with their defaults (* may be set in mid-run)", parameters);
@@ -41,7 +43,8 @@ void describe(const PartType& type) {
 
   TextRows faults;
   for (const Fault* fault : part->faults()) {
-    TextRows::value_type row = {fault->code(), fault->severity() == Severity::warning ? "warning" : "note", fault->meaning()};
+    TextRows::value_type row = {fault->code(), fault->severity() == Severity::warning ? "warning" : "note",
+                                fault->meaning()};
     if (std::count(faults.begin(), faults.end(), row) == 0) faults.push_back(std::move(row));
   }
   print_section("Diagnostics", faults);
@@ -63,7 +66,8 @@ int parts(const Words& words) {
   }
   TextRows rows;
   for (const PartType& type : part_types()) rows.push_back({type.name, type.summary});
-  fmt::print("{}\nSee 'vboard parts TYPE' for ports, parameters, metrics, diagnostics and recipes.\n", aligned(rows));
+  fmt::print("{}\nSee 'vboard parts TYPE' for ports, parameters, metrics, diagnostics and recipes.\n",
+             aligned(rows));
   return exit_passed;
 }
 

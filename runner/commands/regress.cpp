@@ -76,8 +76,8 @@ std::string choose_shard(Plan& plan, const std::string& text) {
 
 int execute(const Plan& plan, const Arguments& arguments, const std::string& out, const std::string& shard) {
   constexpr std::int64_t most = 10'000;
-  const regress::PoolOptions pool{out, static_cast<std::size_t>(arguments.number("jobs", processors(), 1, most)),
-                                  timeout_s(arguments)};
+  const regress::PoolOptions pool{
+      out, static_cast<std::size_t>(arguments.number("jobs", processors(), 1, most)), timeout_s(arguments)};
   const auto shards = std::min<std::size_t>(arguments.number("shards", 16, 1, most), plan.jobs.size());
   const std::string marker = fmt::format("{}/unfinished{}", out, shard);
   if (arguments.has("fresh") || !(arguments.has("resume") || fs::exists(marker))) {
@@ -106,7 +106,8 @@ int execute(const Plan& plan, const Arguments& arguments, const std::string& out
 std::vector<Result> collect(const Plan& plan, const std::vector<std::string>& folders) {
   std::vector<Result> results;
   for (const regress::Job& job : plan.jobs) {
-    Result& result = results.emplace_back(Result{.message = "there is no result from this bench, options and build"});
+    Result& result =
+        results.emplace_back(Result{.message = "there is no result from this bench, options and build"});
     for (const std::string& folder : folders) result = Result::load(job, folder).value_or(result);
   }
   return results;
@@ -117,10 +118,12 @@ std::vector<Result> collect(const Plan& plan, const std::vector<std::string>& fo
 int run_regression(const Words& words) {
   const Arguments arguments(words, "regress PATH... [OPTIONS]", regress_options, 1, SIZE_MAX);
   for (const auto& [one, other] : {std::pair("slurm", "shard"), {"slurm", "merge"}, {"resume", "fresh"}}) {
-    if (arguments.has(one) && arguments.has(other)) throw Error(fmt::format("--{} and --{} do not go together", one, other));
+    if (arguments.has(one) && arguments.has(other))
+      throw Error(fmt::format("--{} and --{} do not go together", one, other));
   }
   for (const char* option : {"shards", "sbatch"}) {
-    if (arguments.has(option) && !arguments.has("slurm")) throw Error(fmt::format("--{} needs --slurm", option));
+    if (arguments.has(option) && !arguments.has("slurm"))
+      throw Error(fmt::format("--{} needs --slurm", option));
   }
   const std::string out = arguments.get("out", "out/regress");
   if (out.empty()) throw Error("--out needs a folder");
@@ -135,15 +138,19 @@ int run_regression(const Words& words) {
   }
 
   const int signal = arguments.has("merge") ? 0 : execute(plan, arguments, out, shard);
-  const std::vector<Result> results = collect(plan, arguments.has("merge") ? arguments.all("merge") : Words{out});
+  const std::vector<Result> results =
+      collect(plan, arguments.has("merge") ? arguments.all("merge") : Words{out});
   bool passed = true;
   for (std::size_t n = 0; n < results.size(); ++n) {
     passed = passed && results[n].status == Result::Status::passed;
     if (results[n].status == Result::Status::passed || signal != 0) continue;
-    fmt::print("\n{} {}\n  {}\n  {}\n", upper_case(results[n].status_name()), plan.jobs[n].name, results[n].message,
-               regress::repeat_command(plan, plan.jobs[n]));
+    fmt::print("\n{} {}\n  {}\n  {}\n", upper_case(results[n].status_name()), plan.jobs[n].name,
+               results[n].message, regress::repeat_command(plan, plan.jobs[n]));
   }
-  fmt::print("\n{}: {}\n", signal != 0 ? "INTERRUPTED (the same command resumes)" : passed ? "PASSED" : "FAILED",
+  fmt::print("\n{}: {}\n",
+             signal != 0 ? "INTERRUPTED (the same command resumes)"
+             : passed    ? "PASSED"
+                         : "FAILED",
              regress::tally(results));
   if (!arguments.has("no-summary")) {
     regress::write_summaries(plan, results, out);

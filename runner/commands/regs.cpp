@@ -11,7 +11,8 @@ namespace vboard::commands {
 
 int regs(const Words& words) {
   const Arguments arguments(words, "regs CHIP [--format FORMAT]",
-                            {{"format", "FORMAT", "text (the default), c, systemrdl, json or markdown"}}, 1, 1);
+                            {{"format", "FORMAT", "text (the default), c, systemrdl, json or markdown"}}, 1,
+                            1);
   const PartType& type = find_part_type(arguments.positional().front());
   const std::unique_ptr<Part> part = type.make(type.name);
   const auto* chip = dynamic_cast<const Chip*>(part.get());
@@ -19,8 +20,11 @@ int regs(const Words& words) {
 
   using namespace register_export;
   std::vector<std::string> names;
-  for (const auto& [name, render] : {std::make_pair("text", as_text), {"c", as_c_header}, {"systemrdl", as_systemrdl},
-                                     {"json", as_json}, {"markdown", as_markdown}}) {
+  for (const auto& [name, render] : {std::make_pair("text", as_text),
+                                     {"c", as_c_header},
+                                     {"systemrdl", as_systemrdl},
+                                     {"json", as_json},
+                                     {"markdown", as_markdown}}) {
     names.emplace_back(name);
     if (!same_name(name, arguments.get("format", "text"))) continue;
     fmt::print("{}", render(*chip));

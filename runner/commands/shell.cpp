@@ -19,7 +19,8 @@
 namespace vboard::commands {
 namespace {
 
-constexpr std::string_view help = R"(The steps of a bench: write, read, expect, wait, after, set, load, record, exec. And:
+constexpr std::string_view help =
+    R"(The steps of a bench: write, read, expect, wait, after, set, load, record, exec. And:
   dump CHIP [all]       the registers that hold status or differ from reset, decoded; or all of them
   metrics PART          what a part measures
   snapshot PART [FILE]  the part's current picture as a PNG in the output folder
@@ -54,14 +55,16 @@ class Shell {
   /// What may stand in the place of `word`, given the text before it.
   std::vector<std::string> completions(std::string_view before, std::string_view word) const {
     std::vector<std::string> names = candidates(split(trimmed(before), ' '), word);
-    std::erase_if(names, [&](const std::string& name) { return !same_name(name.substr(0, word.size()), word); });
+    std::erase_if(names,
+                  [&](const std::string& name) { return !same_name(name.substr(0, word.size()), word); });
     std::sort(names.begin(), names.end());
     names.erase(std::unique(names.begin(), names.end()), names.end());
     return names;
   }
 
  private:
-  std::vector<std::string> candidates(const std::vector<std::string_view>& earlier, std::string_view word) const {
+  std::vector<std::string> candidates(const std::vector<std::string_view>& earlier,
+                                      std::string_view word) const {
     std::vector<std::string> names;
     if (earlier.front().empty()) {
       names = steps::keywords();
@@ -76,7 +79,8 @@ class Shell {
       } else if (word.find('.') == std::string_view::npos) {
         names.push_back(part->name());
       } else {
-        for (const std::string& member : steps::member_names(*part)) names.push_back(part->name() + "." + member);
+        for (const std::string& member : steps::member_names(*part))
+          names.push_back(part->name() + "." + member);
       }
     }
     return names;
@@ -119,7 +123,8 @@ class Shell {
     Exhibits exhibits;
     part.exhibit(exhibits);
     if (exhibits.images.empty()) {
-      throw Error(part.name() + " has no picture now: sources have one, and analyzers once a frame has arrived");
+      throw Error(part.name() +
+                  " has no picture now: sources have one, and analyzers once a frame has arrived");
     }
     const std::string file = words.empty() ? part.name() + ".png" : words.take_rest("the file");
     const std::string path = resolve_path(session_.options().out_folder, file);
@@ -163,7 +168,8 @@ class Prompt {
     char* text = nullptr;
     std::size_t capacity = 0;
     errno = 0;
-    const bool ended = interactive_ ? (text = readline(prompt.c_str())) == nullptr : getline(&text, &capacity, stdin) < 0;
+    const bool ended =
+        interactive_ ? (text = readline(prompt.c_str())) == nullptr : getline(&text, &capacity, stdin) < 0;
     const std::unique_ptr<char, decltype(&std::free)> owner(text, std::free);
     if (ended) return interactive_ && errno == EINTR ? std::optional<std::string>("") : std::nullopt;
     if (interactive_ && *text != '\0') add_history(text);

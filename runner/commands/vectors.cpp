@@ -40,12 +40,14 @@ Part& part_under_test(const Board& board, const std::string& name) {
   }
   if (chips.size() == 1) return board.part(chips.front());
   throw Error(chips.empty() ? "the bench has no chip: name a part with --part"
-                            : fmt::format("the bench has several chips ({}): choose one with --part", join(chips, ", ")));
+                            : fmt::format("the bench has several chips ({}): choose one with --part",
+                                          join(chips, ", ")));
 }
 
 void seed_parts(BenchFile& bench, std::uint64_t seed) {
   for (BenchFile::PartEntry& entry : bench.parts) {
-    const auto part = located(entry.type.where, [&] { return find_part_type(entry.type.text).make("probe"); });
+    const auto part =
+        located(entry.type.where, [&] { return find_part_type(entry.type.text).make("probe"); });
     for (const Parameter* parameter : part->parameters()) {
       if (parameter->name() != "seed" && !parameter->name().ends_with("_seed")) continue;
       entry.parameters.emplace_back(Phrase{parameter->name(), {"--seed"}}, std::to_string(seed));
@@ -62,8 +64,10 @@ bool write_pin_set(BenchFile bench, const Request& request, const std::string& k
   SessionOptions options{for_other_files.path(), request.session.settings, request.session.quantum};
   options.print = [&](const std::string& line) { console.print(line); };
   Session session(std::move(bench), options);
-  golden::PinSet set(session.board(), part_under_test(session.board(), request.part), request.ports, request.folder);
-  session.board().after_each_step([&](Time /*from*/, Time until) { console.tick(until, session.planned_end()); });
+  golden::PinSet set(session.board(), part_under_test(session.board(), request.part), request.ports,
+                     request.folder);
+  session.board().after_each_step(
+      [&](Time /*from*/, Time until) { console.tick(until, session.planned_end()); });
   session.run(session.bench().steps);
   session.finish();
   if (session.passed()) set.finish(session.bench().name, kind, request.seed.value_or(0));
@@ -86,7 +90,8 @@ bool write_standard_set(Request request) {
   for (const auto& [chip, text] : chip_benches) {
     if (!same_name(chip, request.name)) continue;
     const bool altered = !request.session.settings.empty() || !request.ports.empty() || !request.part.empty();
-    return write_pin_set(parse_bench(std::string(text), std::string(chip)), request, altered ? "bench" : "chip");
+    return write_pin_set(parse_bench(std::string(text), std::string(chip)), request,
+                         altered ? "bench" : "chip");
   }
   throw_unknown("vector set", request.name, standard_names());
 }
@@ -103,16 +108,17 @@ int list(const Words& words) {
 }
 
 int write(const Words& words) {
-  const Arguments arguments(words, "vectors write NAME|BENCH.yaml --out DIR [OPTIONS]",
-                            {{"out", "DIR", "The set's folder"},
-                             {"seed", "N", "Picks the random data (default: 1; a bench keeps its own seeds)"},
-                             {"cycles", "N", "A core: the length of each seeded case (default: 4096)"},
-                             {"part", "NAME", "A bench: whose pins to record (default: its only chip)"},
-                             {"port", "NAME", "A bench or chip: an output to keep; may be repeated (default: all)"},
-                             {"set", "PART.PARAM=VALUE", "A bench or chip: as for vboard run"},
-                             {"matrix", "NAME=VALUE", "A bench: as for vboard run"},
-                             {"quantum", "TIME", "A bench or chip: as for vboard run"}},
-                            1, 1);
+  const Arguments arguments(
+      words, "vectors write NAME|BENCH.yaml --out DIR [OPTIONS]",
+      {{"out", "DIR", "The set's folder"},
+       {"seed", "N", "Picks the random data (default: 1; a bench keeps its own seeds)"},
+       {"cycles", "N", "A core: the length of each seeded case (default: 4096)"},
+       {"part", "NAME", "A bench: whose pins to record (default: its only chip)"},
+       {"port", "NAME", "A bench or chip: an output to keep; may be repeated (default: all)"},
+       {"set", "PART.PARAM=VALUE", "A bench or chip: as for vboard run"},
+       {"matrix", "NAME=VALUE", "A bench: as for vboard run"},
+       {"quantum", "TIME", "A bench or chip: as for vboard run"}},
+      1, 1);
   Request request{arguments.positional().front(), arguments.get("out")};
   if (request.folder.empty()) throw Error("say where the set goes, with --out DIR");
   const bool is_core = golden::find_twin(request.name) != nullptr;
@@ -124,7 +130,8 @@ int write(const Words& words) {
   request.cycles = arguments.number("cycles", golden::standard_cycles, 1, golden::most_cycles);
   request.session.settings = arguments.all("set");
   request.session.matrix = arguments.all("matrix");
-  request.session.quantum = located({"--quantum"}, [&] { return parse_time(arguments.get("quantum", "200us")); });
+  request.session.quantum =
+      located({"--quantum"}, [&] { return parse_time(arguments.get("quantum", "200us")); });
   request.part = arguments.get("part");
   request.ports = arguments.all("port");
 
@@ -143,8 +150,8 @@ std::string first_departure(const std::string& fresh, const std::string& stored)
     const golden::DiffResult result = golden::diff_recordings(fresh, stored, {.latency = 0});
     if (!result.first) return "";
     const auto& [cycle, time, place, expected, actual] = *result.first;
-    return fmt::format("cycle {}{} is {}, where the model gives {}", cycle, place.empty() ? "" : " (" + place + ")",
-                       actual, expected);
+    return fmt::format("cycle {}{} is {}, where the model gives {}", cycle,
+                       place.empty() ? "" : " (" + place + ")", actual, expected);
   } catch (const Error&) {
     return "";
   }
@@ -163,21 +170,26 @@ std::vector<std::string> check_against_model(const golden::Manifest& manifest, c
   if (folder.empty() || fresh.check_files(folder).empty()) return problems;
   for (const auto& [file, digest] : fresh.digests) {
     if (!file.ends_with(".hex")) continue;
-    const std::string where = first_departure(fmt::format("{}/{}", again.path(), file), fmt::format("{}/{}", folder, file));
+    const std::string where =
+        first_departure(fmt::format("{}/{}", again.path(), file), fmt::format("{}/{}", folder, file));
     if (!where.empty()) problems.push_back(fmt::format("{}: {}", quoted_text(file), where));
   }
   return problems;
 }
 
 int verify(const Words& words) {
-  const Arguments arguments(words, "vectors verify DIR", {{"model-only", "", "Takes a manifest file alone, with no vectors beside it"}}, 1, 1);
+  const Arguments arguments(words, "vectors verify DIR",
+                            {{"model-only", "", "Takes a manifest file alone, with no vectors beside it"}}, 1,
+                            1);
   const std::string folder = arguments.has("model-only") ? "" : arguments.positional().front();
-  if (!arguments.has("model-only") && !std::filesystem::is_directory(folder)) throw Error(folder + " is not a folder");
+  if (!arguments.has("model-only") && !std::filesystem::is_directory(folder))
+    throw Error(folder + " is not a folder");
   const std::string path =
       folder.empty() ? arguments.positional().front() : fmt::format("{}/{}", folder, golden::manifest_name);
   const auto manifest = golden::Manifest::read(path);
   const bool standard = manifest.kind != "bench";
-  if (folder.empty() && !standard) throw Error(path + ": a set from a user's bench cannot be made again from its manifest");
+  if (folder.empty() && !standard)
+    throw Error(path + ": a set from a user's bench cannot be made again from its manifest");
 
   std::vector<std::string> problems = folder.empty() ? Words() : manifest.check_files(folder);
   if (standard) {
@@ -198,7 +210,8 @@ int verify(const Words& words) {
 }  // namespace
 
 int vectors(const Words& words) {
-  const std::pair<std::string, int (*)(const Words&)> actions[] = {{"list", list}, {"write", write}, {"verify", verify}};
+  const std::pair<std::string, int (*)(const Words&)> actions[] = {
+      {"list", list}, {"write", write}, {"verify", verify}};
   for (const auto& [name, action] : actions) {
     if (!words.empty() && same_name(name, words[0])) return action({words.begin() + 1, words.end()});
   }

@@ -32,7 +32,8 @@ class Device {
  public:
   virtual ~Device() = default;
 
-  virtual void ioctl(std::uint64_t command, std::int64_t argument, std::string_view payload, const Respond& respond) = 0;
+  virtual void ioctl(std::uint64_t command, std::int64_t argument, std::string_view payload,
+                     const Respond& respond) = 0;
   virtual void read(std::size_t /*count*/, const Respond& respond) { respond({-EINVAL}); }
   virtual void write(std::string_view /*bytes*/, const Respond& respond) { respond({-EINVAL}); }
 

@@ -32,7 +32,8 @@ struct Line {
 
   /// An input that nothing drives reads high.
   bool value() const {
-    const bool level = output != nullptr && !has(GPIO_V2_LINE_FLAG_OUTPUT) ? output->level() : !sensed->is(false);
+    const bool level =
+        output != nullptr && !has(GPIO_V2_LINE_FLAG_OUTPUT) ? output->level() : !sensed->is(false);
     return level != has(GPIO_V2_LINE_FLAG_ACTIVE_LOW);
   }
   void drive(bool value) const { input->drive(value != has(GPIO_V2_LINE_FLAG_ACTIVE_LOW)); }
@@ -71,7 +72,8 @@ Setting setting_in(const gpio_v2_line_config& config, std::size_t index, std::ui
     const gpio_v2_line_config_attribute& each = config.attrs[at];
     if ((each.mask >> index & 1) == 0) continue;
     if (each.attr.id == GPIO_V2_LINE_ATTR_ID_FLAGS) setting.flags = each.attr.flags;
-    if (each.attr.id == GPIO_V2_LINE_ATTR_ID_OUTPUT_VALUES) setting.value = (each.attr.values >> index & 1) != 0;
+    if (each.attr.id == GPIO_V2_LINE_ATTR_ID_OUTPUT_VALUES)
+      setting.value = (each.attr.values >> index & 1) != 0;
   }
   return setting;
 }
@@ -130,8 +132,9 @@ class Request : public Device {
     if (!line.has(rising ? GPIO_V2_LINE_FLAG_EDGE_RISING : GPIO_V2_LINE_FLAG_EDGE_FALLING)) return;
     const auto time = static_cast<std::uint64_t>(at / nanosecond);
     const std::uint32_t kind = rising ? GPIO_V2_LINE_EVENT_RISING_EDGE : GPIO_V2_LINE_EVENT_FALLING_EDGE;
-    const std::string event = second_generation_ ? packed(gpio_v2_line_event{time, kind, index, ++events_, ++line.events})
-                                                 : packed(gpioevent_data{time, kind});
+    const std::string event = second_generation_
+                                  ? packed(gpio_v2_line_event{time, kind, index, ++events_, ++line.events})
+                                  : packed(gpioevent_data{time, kind});
     // A full socket loses the event, as the kernel's full buffer does.
     send(socket.get(), event.data(), event.size(), MSG_DONTWAIT | MSG_NOSIGNAL);
     lines_->announce();
@@ -142,8 +145,10 @@ class Request : public Device {
     respond({count < event_size ? -EINVAL : VBOARD_READ_THE_SOCKET});
   }
 
-  void ioctl(std::uint64_t command, std::int64_t /*argument*/, std::string_view payload, const Respond& respond) override {
-    lines_->board.schedule(lines_->board.now() + access_time, [respond, reply = answer(command, payload)] { respond(reply); });
+  void ioctl(std::uint64_t command, std::int64_t /*argument*/, std::string_view payload,
+             const Respond& respond) override {
+    lines_->board.schedule(lines_->board.now() + access_time,
+                           [respond, reply = answer(command, payload)] { respond(reply); });
   }
 
  private:
@@ -179,7 +184,8 @@ class Request : public Device {
     switch (command) {
       case GPIOHANDLE_GET_LINE_VALUES_IOCTL:
         return with<gpiohandle_data>(payload, [&](gpiohandle_data& data) {
-          for (std::size_t index = 0; index < held_.size(); ++index) data.values[index] = held(index).value() ? 1 : 0;
+          for (std::size_t index = 0; index < held_.size(); ++index)
+            data.values[index] = held(index).value() ? 1 : 0;
           return Reply{};
         });
       case GPIOHANDLE_SET_LINE_VALUES_IOCTL:
@@ -195,14 +201,16 @@ class Request : public Device {
       case GPIO_V2_LINE_GET_VALUES_IOCTL:
         return with<gpio_v2_line_values>(payload, [&](gpio_v2_line_values& values) {
           values.bits = 0;
-          for (std::size_t index = 0; index < held_.size(); ++index) values.bits |= std::uint64_t{held(index).value()} << index;
+          for (std::size_t index = 0; index < held_.size(); ++index)
+            values.bits |= std::uint64_t{held(index).value()} << index;
           values.bits &= values.mask;
           return Reply{};
         });
       case GPIO_V2_LINE_SET_VALUES_IOCTL:
         return with<gpio_v2_line_values>(payload, [&](const gpio_v2_line_values& values) {
           return set_values([&](std::size_t index) {
-            return (values.mask >> index & 1) != 0 ? std::optional((values.bits >> index & 1) != 0) : std::nullopt;
+            return (values.mask >> index & 1) != 0 ? std::optional((values.bits >> index & 1) != 0)
+                                                   : std::nullopt;
           });
         });
       case GPIO_V2_LINE_SET_CONFIG_IOCTL:
@@ -223,7 +231,8 @@ class ChipFile : public Device {
  public:
   explicit ChipFile(std::shared_ptr<GpioChip::Lines> lines) : lines_(std::move(lines)) {}
 
-  void ioctl(std::uint64_t command, std::int64_t /*argument*/, std::string_view payload, const Respond& respond) override {
+  void ioctl(std::uint64_t command, std::int64_t /*argument*/, std::string_view payload,
+             const Respond& respond) override {
     respond(answer(command, payload));
   }
 
@@ -258,15 +267,19 @@ class ChipFile : public Device {
   Reply answer(std::uint64_t command, std::string_view payload) const {
     switch (command) {
       case GPIO_GET_CHIPINFO_IOCTL:
-        return {0, packed(gpiochip_info{"gpiochip0", "vboard", static_cast<std::uint32_t>(lines_->all.size())})};
+        return {0,
+                packed(gpiochip_info{"gpiochip0", "vboard", static_cast<std::uint32_t>(lines_->all.size())})};
       case GPIO_GET_LINEINFO_IOCTL:
-        return with<gpioline_info>(payload, [&](gpioline_info& info) { return describe(info.line_offset, info); });
+        return with<gpioline_info>(payload,
+                                   [&](gpioline_info& info) { return describe(info.line_offset, info); });
       case GPIO_V2_GET_LINEINFO_IOCTL:
-        return with<gpio_v2_line_info>(payload, [&](gpio_v2_line_info& info) { return describe(info.offset, info); });
+        return with<gpio_v2_line_info>(payload,
+                                       [&](gpio_v2_line_info& info) { return describe(info.offset, info); });
       case GPIO_GET_LINEHANDLE_IOCTL:
         return with<gpiohandle_request>(payload, [&](const gpiohandle_request& asked) {
           return grant(asked, text_of(asked.consumer_label), asked.lines, [&](std::size_t index) {
-            return Setting{asked.lineoffsets[index], from_first_generation(asked.flags), asked.default_values[index] != 0};
+            return Setting{asked.lineoffsets[index], from_first_generation(asked.flags),
+                           asked.default_values[index] != 0};
           });
         });
       case GPIO_GET_LINEEVENT_IOCTL:
@@ -277,8 +290,9 @@ class ChipFile : public Device {
         });
       case GPIO_V2_GET_LINE_IOCTL:
         return with<gpio_v2_line_request>(payload, [&](const gpio_v2_line_request& asked) {
-          return grant(asked, text_of(asked.consumer), asked.num_lines,
-                       [&](std::size_t index) { return setting_in(asked.config, index, asked.offsets[index]); });
+          return grant(asked, text_of(asked.consumer), asked.num_lines, [&](std::size_t index) {
+            return setting_in(asked.config, index, asked.offsets[index]);
+          });
         });
       default: return {-ENOTTY};
     }
@@ -289,7 +303,8 @@ class ChipFile : public Device {
 
 /// An input and an output of one name share a line.
 void add_pin(const Board& board, Port& port, std::vector<Line>& lines) {
-  auto line = std::find_if(lines.begin(), lines.end(), [&](const Line& each) { return each.name == port.full_name(); });
+  auto line = std::find_if(lines.begin(), lines.end(),
+                           [&](const Line& each) { return each.name == port.full_name(); });
   if (line == lines.end()) line = lines.insert(line, {port.full_name()});
   if (auto* input = dynamic_cast<InputPin*>(&port)) {
     line->sensed = input;
@@ -312,7 +327,8 @@ GpioChip::GpioChip(Board& board, std::function<void()> announce)
     if (lines_->all[index].output == nullptr) continue;
     lines_->all[index].output->listen([weak = std::weak_ptr(lines_), index](Time at, bool level) {
       const auto lines = weak.lock();
-      if (lines && lines->all[index].holder != nullptr) lines->all[index].holder->report_edge(index, at, level);
+      if (lines && lines->all[index].holder != nullptr)
+        lines->all[index].holder->report_edge(index, at, level);
     });
   }
 }

@@ -32,7 +32,8 @@ class I2cDev : public Device {
  public:
   explicit I2cDev(I2cBus& bus) : bus_(bus) {}
 
-  void ioctl(std::uint64_t command, std::int64_t argument, std::string_view payload, const Respond& respond) override {
+  void ioctl(std::uint64_t command, std::int64_t argument, std::string_view payload,
+             const Respond& respond) override {
     switch (command) {
       case I2C_SLAVE:
       case I2C_SLAVE_FORCE:
@@ -44,7 +45,9 @@ class I2cDev : public Device {
       case I2C_PEC: return respond({static_cast<std::uint32_t>(argument) == 0 ? 0 : -EOPNOTSUPP});
       case I2C_RETRIES:
       case I2C_TIMEOUT: return respond({});
-      case I2C_FUNCS: return respond({0, packed<unsigned long>(I2C_FUNC_I2C | (I2C_FUNC_SMBUS_EMUL & ~I2C_FUNC_SMBUS_PEC))});
+      case I2C_FUNCS:
+        return respond(
+            {0, packed<unsigned long>(I2C_FUNC_I2C | (I2C_FUNC_SMBUS_EMUL & ~I2C_FUNC_SMBUS_PEC))});
       case I2C_RDWR: return combined_transfer(payload, respond);
       case I2C_SMBUS: return smbus_transfer(payload, respond);
       default: return respond({-ENOTTY});
@@ -54,7 +57,9 @@ class I2cDev : public Device {
   void read(std::size_t count, const Respond& respond) override {
     count = std::min(count, longest_message);
     transfer({{address_, true, std::vector<std::uint8_t>(count)}}, respond,
-             [count](const std::string& bytes) { return Reply{static_cast<std::int64_t>(count), bytes}; });
+             [count](const std::string& bytes) {
+               return Reply{static_cast<std::int64_t>(count), bytes};
+             });
   }
 
   void write(std::string_view bytes, const Respond& respond) override {
@@ -63,9 +68,11 @@ class I2cDev : public Device {
   }
 
  private:
-  void transfer(Messages messages, const Respond& respond, const std::function<Reply(const std::string&)>& reply_to) {
+  void transfer(Messages messages, const Respond& respond,
+                const std::function<Reply(const std::string&)>& reply_to) {
     bus_.transfer(std::move(messages), [respond, reply_to](I2cTransfer& done) {
-      respond(done.status == I2cStatus::ok ? reply_to(bytes_read(done.messages)) : Reply{-error_of(done.status)});
+      respond(done.status == I2cStatus::ok ? reply_to(bytes_read(done.messages))
+                                           : Reply{-error_of(done.status)});
     });
   }
 
@@ -77,15 +84,18 @@ class I2cDev : public Device {
       const bool read = (header->flags & I2C_M_RD) != 0;
       total += header->length;
       if ((header->flags & ~(I2C_M_RD | I2C_M_DMA_SAFE)) != 0) return respond({-EOPNOTSUPP});
-      if (header->address > highest_address || total > VBOARD_LARGEST_PAYLOAD || (!read && header->length > payload.size())) {
+      if (header->address > highest_address || total > VBOARD_LARGEST_PAYLOAD ||
+          (!read && header->length > payload.size())) {
         return respond({-EINVAL});
       }
-      I2cMessage& message = messages.emplace_back(I2cMessage{header->address, read, std::vector<std::uint8_t>(header->length)});
+      I2cMessage& message =
+          messages.emplace_back(I2cMessage{header->address, read, std::vector<std::uint8_t>(header->length)});
       if (read) continue;
       std::copy_n(payload.begin(), header->length, message.data.begin());
       payload.remove_prefix(header->length);
     }
-    if (messages.empty() || messages.size() > I2C_RDWR_IOCTL_MAX_MSGS || !payload.empty()) return respond({-EINVAL});
+    if (messages.empty() || messages.size() > I2C_RDWR_IOCTL_MAX_MSGS || !payload.empty())
+      return respond({-EINVAL});
     const auto count = static_cast<std::int64_t>(messages.size());
     transfer(std::move(messages), respond, [count](const std::string& bytes) { return Reply{count, bytes}; });
   }
@@ -98,7 +108,9 @@ class I2cDev : public Device {
       std::copy_n(call.data + first, count, message.data.begin() + 1);
       return message;
     };
-    const auto reading = [&](std::size_t count) { return I2cMessage{address_, true, std::vector<std::uint8_t>(count)}; };
+    const auto reading = [&](std::size_t count) {
+      return I2cMessage{address_, true, std::vector<std::uint8_t>(count)};
+    };
     const auto either = [&](std::size_t first, std::size_t count) {
       return read ? Messages{writing(0, 0), reading(count)} : Messages{writing(first, count)};
     };

@@ -33,7 +33,8 @@ std::string variable(const char* name) {
 void require_dynamic(const std::string& path) {
   InputFile file(path);
   Elf64_Ehdr header{};
-  if (file.read(&header, sizeof header) < SELFMAG || std::memcmp(header.e_ident, ELFMAG, SELFMAG) != 0) return;  // a script
+  if (file.read(&header, sizeof header) < SELFMAG || std::memcmp(header.e_ident, ELFMAG, SELFMAG) != 0)
+    return;  // a script
   Elf64_Ehdr ours{};
   std::memcpy(&ours, vboard_preload_begin, sizeof ours);
   if (header.e_ident[EI_CLASS] != ours.e_ident[EI_CLASS] || header.e_machine != ours.e_machine) {
@@ -41,18 +42,21 @@ void require_dynamic(const std::string& path) {
   }
   file.seek(header.e_phoff);
   Elf64_Phdr segment{};
-  for (int index = 0; index < header.e_phnum && file.read(&segment, sizeof segment) == sizeof segment; ++index) {
+  for (int index = 0; index < header.e_phnum && file.read(&segment, sizeof segment) == sizeof segment;
+       ++index) {
     if (segment.p_type == PT_INTERP) return;
   }
-  throw Error(path + " is statically linked, so the library that gives it the board's devices cannot be "
-                     "preloaded: link it dynamically");
+  throw Error(path +
+              " is statically linked, so the library that gives it the board's devices cannot be "
+              "preloaded: link it dynamically");
 }
 
 /// Empty if the process has gone.
 std::string read_proc(const std::string& path) {
   const Descriptor file(open(path.c_str(), O_RDONLY | O_CLOEXEC));
   std::array<char, 4096> text;
-  return {text.data(), static_cast<std::size_t>(std::max<ssize_t>(read(file.get(), text.data(), text.size()), 0))};
+  return {text.data(),
+          static_cast<std::size_t>(std::max<ssize_t>(read(file.get(), text.data(), text.size()), 0))};
 }
 
 std::vector<char*> pointers_to(std::vector<std::string>& texts) {
@@ -72,7 +76,9 @@ std::vector<std::string> with_inherited(std::vector<std::string> environment) {
 }
 
 /// Debian keeps i2c-tools in sbin, which is not on an ordinary user's PATH.
-std::string search_path() { return (variable("PATH").empty() ? "/usr/bin:/bin" : variable("PATH")) + ":/usr/sbin:/sbin"; }
+std::string search_path() {
+  return (variable("PATH").empty() ? "/usr/bin:/bin" : variable("PATH")) + ":/usr/sbin:/sbin";
+}
 
 }  // namespace
 
@@ -90,7 +96,8 @@ std::string find_program(const std::string& name, const std::vector<std::string>
   const bool bare = name.find('/') == std::string::npos;
   const std::string path_list = search_path();
   const std::vector<std::string_view> on_path = split(path_list, ':');
-  for (const std::string& folder : bare ? std::vector<std::string>(on_path.begin(), on_path.end()) : folders) {
+  for (const std::string& folder :
+       bare ? std::vector<std::string>(on_path.begin(), on_path.end()) : folders) {
     const std::string path = resolve_path(folder, name);
     std::error_code failure;
     if (!std::filesystem::is_regular_file(path, failure) || access(path.c_str(), X_OK) != 0) continue;
@@ -101,8 +108,8 @@ std::string find_program(const std::string& name, const std::vector<std::string>
                           bare ? " on the PATH; write ./NAME for one beside the bench" : " that may be run"));
 }
 
-Program::Program(const std::string& path, const std::vector<std::string>& arguments, const std::string& folder,
-                 const std::vector<std::string>& environment)
+Program::Program(const std::string& path, const std::vector<std::string>& arguments,
+                 const std::string& folder, const std::vector<std::string>& environment)
     : library_(memory_file("vboard-preload", {vboard_preload_begin, vboard_preload_end})) {
   std::vector<std::string> words = arguments;
   // Python, for one, finds its own files from this.

@@ -48,7 +48,9 @@ struct Client {
   throw Error(fmt::format("cannot {} for the program: {}", what, std::strerror(errno)));
 }
 
-Time from_ns(std::int64_t ns) { return ns > time_limit / nanosecond ? never : std::max<std::int64_t>(ns, 0) * nanosecond; }
+Time from_ns(std::int64_t ns) {
+  return ns > time_limit / nanosecond ? never : std::max<std::int64_t>(ns, 0) * nanosecond;
+}
 
 /// In a folder that only this user can enter.
 Descriptor listen_at(const std::string& path) {
@@ -56,7 +58,8 @@ Descriptor listen_at(const std::string& path) {
   if (path.size() >= sizeof address.sun_path) throw Error("TMPDIR is too long a path for a socket: " + path);
   path.copy(address.sun_path, path.size());
   Descriptor listener(socket(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC | SOCK_NONBLOCK, 0));
-  if (bind(listener.get(), reinterpret_cast<sockaddr*>(&address), sizeof address) != 0 || listen(listener.get(), SOMAXCONN) != 0) {
+  if (bind(listener.get(), reinterpret_cast<sockaddr*>(&address), sizeof address) != 0 ||
+      listen(listener.get(), SOMAXCONN) != 0) {
     fail("make a socket");
   }
   return listener;
@@ -64,7 +67,8 @@ Descriptor listen_at(const std::string& path) {
 
 void send_reply(int socket, const Reply& reply, int fd) {
   VboardReply header{reply.result, static_cast<std::int64_t>(reply.fd_offset)};
-  std::array<iovec, 2> parts = {{{&header, sizeof header}, {const_cast<char*>(reply.payload.data()), reply.payload.size()}}};
+  std::array<iovec, 2> parts = {
+      {{&header, sizeof header}, {const_cast<char*>(reply.payload.data()), reply.payload.size()}}};
   alignas(cmsghdr) std::array<char, CMSG_SPACE(sizeof fd)> control{};
   msghdr message{.msg_iov = parts.data(), .msg_iovlen = parts.size()};
   if (fd >= 0) {
@@ -126,12 +130,16 @@ class Server {
         catch_up();
         return {exit->success(), exit->signal != 0, "it " + exit->describe()};
       }
-      if (launch_.timeout_s > 0 && WallClock::now() - began > std::chrono::duration<double>(launch_.timeout_s)) {
-        return {false, true, fmt::format("it seems to hang: it was stopped at the time-out of {} s of wall time "
-                                         "(--timeout 0 allows any time)", launch_.timeout_s)};
+      if (launch_.timeout_s > 0 &&
+          WallClock::now() - began > std::chrono::duration<double>(launch_.timeout_s)) {
+        return {false, true,
+                fmt::format("it seems to hang: it was stopped at the time-out of {} s of wall time "
+                            "(--timeout 0 allows any time)",
+                            launch_.timeout_s)};
       }
       const std::vector<pid_t> waiting = waiting_threads();
-      const Program::Activity activity = waiting.empty() ? Program::Activity::stopped : program_->activity(waiting);
+      const Program::Activity activity =
+          waiting.empty() ? Program::Activity::stopped : program_->activity(waiting);
       progressed = activity == Program::Activity::asleep ||
                    (activity == Program::Activity::running && WallClock::now() - last_served > longest_hold);
       // A thread may have gone to sleep on a request that is still unread.
@@ -181,15 +189,19 @@ class Server {
   void note_change_of_clients() {
     ++happenings_;
     std::vector<pid_t> processes(clients_.size());
-    std::transform(clients_.begin(), clients_.end(), processes.begin(), [](const auto& each) { return each->process; });
-    std::erase_if(alarms_, [&](const auto& alarm) { return std::count(processes.begin(), processes.end(), alarm.first) == 0; });
+    std::transform(clients_.begin(), clients_.end(), processes.begin(),
+                   [](const auto& each) { return each->process; });
+    std::erase_if(alarms_, [&](const auto& alarm) {
+      return std::count(processes.begin(), processes.end(), alarm.first) == 0;
+    });
     program_->set_known(std::move(processes));
   }
 
   /// False once the thread has gone.
   bool receive(Client& client) {
     const ssize_t size = recv(client.socket.get(), buffer_.data(), buffer_.size(), 0);
-    const auto request = unpacked<VboardRequest>({buffer_.data(), static_cast<std::size_t>(std::max<ssize_t>(size, 0))});
+    const auto request =
+        unpacked<VboardRequest>({buffer_.data(), static_cast<std::size_t>(std::max<ssize_t>(size, 0))});
     if (!request) return false;
     if (request->operation == VBOARD_CANCEL) {
       const bool waits = client.request.operation == VBOARD_SLEEP || client.request.operation == VBOARD_WATCH;
@@ -197,7 +209,8 @@ class Server {
       return true;
     }
     // A thread that only looked and found nothing has changed nothing for the others.
-    const bool resumes = client.woken_early && request->operation == VBOARD_WATCH && request->argument == client.request.argument;
+    const bool resumes = client.woken_early && request->operation == VBOARD_WATCH &&
+                         request->argument == client.request.argument;
     if (!resumes) ++happenings_;
     client.request = *request;
     client.payload.assign(buffer_.data() + sizeof *request, buffer_.data() + size);
@@ -207,9 +220,10 @@ class Server {
 
   void reply(Client& client, const Reply& answer) {
     std::array<int, 2> ends = {-1, -1};
-    if (answer.opened && socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data()) != 0) return reply(client, {-errno});
+    if (answer.opened && socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data()) != 0)
+      return reply(client, {-errno});
     const Descriptor theirs(ends[1]);
-    if (struct stat status {}; answer.opened && fstat(theirs.get(), &status) == 0) {
+    if (struct stat status{}; answer.opened && fstat(theirs.get(), &status) == 0) {
       answer.opened->socket = Descriptor(ends[0]);
       devices_[status.st_ino] = answer.opened;
     }
@@ -265,7 +279,8 @@ class Server {
     }
     for (const auto& client : clients_) {
       const bool watching = client->state == Client::State::watching;
-      const bool due = (watching || client->state == Client::State::sleeping) && client->deadline <= board_.now();
+      const bool due =
+          (watching || client->state == Client::State::sleeping) && client->deadline <= board_.now();
       if (!due && !(watching && client->seen != happenings_)) continue;
       reply(*client, {});
       client->woken_early = !due;
@@ -294,7 +309,8 @@ class Server {
       case VBOARD_OPEN:
       case VBOARD_EXISTS: {
         const std::shared_ptr<Device> device = open(client->payload);
-        return reply(*client, {device ? 0 : -ENOENT, "", request.operation == VBOARD_OPEN ? device : nullptr});
+        return reply(*client,
+                     {device ? 0 : -ENOENT, "", request.operation == VBOARD_OPEN ? device : nullptr});
       }
       case VBOARD_SLEEP:
       case VBOARD_WATCH:
@@ -321,7 +337,8 @@ class Server {
       if (const auto alive = weak.lock()) reply(*alive, answer);
     };
     switch (request.operation) {
-      case VBOARD_IOCTL: return found->second->ioctl(request.command, request.argument, client->payload, respond);
+      case VBOARD_IOCTL:
+        return found->second->ioctl(request.command, request.argument, client->payload, respond);
       case VBOARD_READ: return found->second->read(request.argument, respond);
       case VBOARD_WRITE: return found->second->write(client->payload, respond);
       default: return respond({-EINVAL});

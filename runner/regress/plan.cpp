@@ -22,10 +22,12 @@ struct Found {
 
 std::vector<Found> benches_in(const fs::path& path) {
   std::error_code failure;
-  if (!fs::exists(path, failure)) throw Error(fmt::format("{}: there is no such file or folder", path.string()));
+  if (!fs::exists(path, failure))
+    throw Error(fmt::format("{}: there is no such file or folder", path.string()));
   if (!fs::is_directory(path)) return {{path, path.filename()}};
   std::vector<Found> found;
-  for (auto entry = fs::recursive_directory_iterator(path); entry != fs::recursive_directory_iterator(); ++entry) {
+  for (auto entry = fs::recursive_directory_iterator(path); entry != fs::recursive_directory_iterator();
+       ++entry) {
     const std::string extension = lower_case(entry->path().extension().string());
     if (entry->path().filename().string().starts_with('.')) {
       entry.disable_recursion_pending();
@@ -64,7 +66,8 @@ std::string folder_for(const std::string& name) {
   for (const char c : name.substr(0, longest)) {
     if (is_plain(c) || (!readable.empty() && !readable.ends_with('-'))) readable += is_plain(c) ? c : '-';
   }
-  return fmt::format("cases/{}{}{}", readable, readable.ends_with('-') ? "" : "-", golden::sha256(name).substr(0, 8));
+  return fmt::format("cases/{}{}{}", readable, readable.ends_with('-') ? "" : "-",
+                     golden::sha256(name).substr(0, 8));
 }
 
 }  // namespace
@@ -81,11 +84,14 @@ Plan::Plan(const std::vector<std::string>& paths, std::vector<std::string> run_o
     } catch (const Error&) {
       // Its own run will say what is wrong with it, and the other benches go ahead.
     }
-    if (jobs.size() + cases.size() > most_jobs) throw Error(fmt::format("a regression is limited to {} cases", most_jobs));
+    if (jobs.size() + cases.size() > most_jobs)
+      throw Error(fmt::format("a regression is limited to {} cases", most_jobs));
     const std::string digest = golden::sha256(setting + text);
-    const std::string bench = found.path.string().starts_with('-') ? "./" + found.path.string() : found.path.string();
+    const std::string bench =
+        found.path.string().starts_with('-') ? "./" + found.path.string() : found.path.string();
     for (const MatrixCase& choices : cases) {
-      const std::string name = choices.empty() ? found.name : fmt::format("{} [{}]", found.name, join(choices, ", "));
+      const std::string name =
+          choices.empty() ? found.name : fmt::format("{} [{}]", found.name, join(choices, ", "));
       jobs.push_back({bench, choices, name, folder_for(name), golden::sha256(digest + name)});
     }
   }
@@ -105,12 +111,16 @@ std::vector<std::string> Plan::run_words(const Job& job, const std::string& out_
   return words;
 }
 
-std::string repeat_command(const Plan& plan, const Job& job) { return "vboard " + shell_line(plan.run_words(job, "")); }
+std::string repeat_command(const Plan& plan, const Job& job) {
+  return "vboard " + shell_line(plan.run_words(job, ""));
+}
 
 std::string shell_line(const std::vector<std::string>& words) {
   std::vector<std::string> quoted;
   for (const std::string& word : words) {
-    const auto safe = [](char c) { return is_plain(c) || c == '/' || c == '=' || c == ',' || c == '+' || c == ':'; };
+    const auto safe = [](char c) {
+      return is_plain(c) || c == '/' || c == '=' || c == ',' || c == '+' || c == ':';
+    };
     std::string text = "'";
     for (const char c : word) text += c == '\'' ? std::string("'\\''") : std::string(1, c);
     quoted.push_back(!word.empty() && std::all_of(word.begin(), word.end(), safe) ? word : text + "'");

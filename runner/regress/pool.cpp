@@ -71,7 +71,9 @@ class Worker {
   const Job& job;
 
  private:
-  double elapsed_s() const { return std::chrono::duration<double>(std::chrono::steady_clock::now() - began_).count(); }
+  double elapsed_s() const {
+    return std::chrono::duration<double>(std::chrono::steady_clock::now() - began_).count();
+  }
 
   Result result(const Exit& exit, double timeout_s) const {
     constexpr std::size_t kept_output = 4000;
@@ -150,8 +152,12 @@ int run_on_slurm(const std::vector<std::string>& shard_words, std::size_t shards
                          shell_line(shard_words), shards));
   std::string log_pattern;
   for (const char c : folder) log_pattern += c == '%' ? std::string("%%") : std::string(1, c);
-  std::vector<std::string> command{"sbatch", "--parsable", "--wait", "--job-name=vboard",
-                                   fmt::format("--array=1-{}", shards), "--output=" + log_pattern + "/shard-%a.log"};
+  std::vector<std::string> command{"sbatch",
+                                   "--parsable",
+                                   "--wait",
+                                   "--job-name=vboard",
+                                   fmt::format("--array=1-{}", shards),
+                                   "--output=" + log_pattern + "/shard-%a.log"};
   command.insert(command.end(), sbatch_options.begin(), sbatch_options.end());
   command.push_back(folder + "/shard.sh");
 
@@ -170,7 +176,8 @@ int run_on_slurm(const std::vector<std::string>& shard_words, std::size_t shards
     }
   }
   if (caught_signal != 0 && !id.empty()) Process({"scancel", id}).wait();
-  if (caught_signal == 0 && id.empty()) throw Error(fmt::format("sbatch refused the job:\n{}", trimmed(sbatch.output())));
+  if (caught_signal == 0 && id.empty())
+    throw Error(fmt::format("sbatch refused the job:\n{}", trimmed(sbatch.output())));
   return caught_signal;
 }
 

@@ -40,20 +40,24 @@ Placement place(const Board& board, const std::vector<Finding>& findings) {
     }
   }
   std::vector<const Part*> order(findings.size());
-  std::transform(findings.begin(), findings.end(), order.begin(), [](const Finding& each) { return each.part; });
-  std::stable_sort(order.begin(), order.end(), [&](auto* a, auto* b) { return cells[a].column < cells[b].column; });
+  std::transform(findings.begin(), findings.end(), order.begin(),
+                 [](const Finding& each) { return each.part; });
+  std::stable_sort(order.begin(), order.end(),
+                   [&](auto* a, auto* b) { return cells[a].column < cells[b].column; });
 
   std::map<std::pair<int, int>, bool> taken;
   for (const Part* part : order) {
     Cell& cell = cells[part];
-    const auto feed = std::find_if(board.nets().begin(), board.nets().end(),
-                                   [&](const Board::Net& net) { return is_stream(net) && &net.to->owner() == part; });
+    const auto feed = std::find_if(board.nets().begin(), board.nets().end(), [&](const Board::Net& net) {
+      return is_stream(net) && &net.to->owner() == part;
+    });
     if (feed != board.nets().end()) cell.row = cells[&feed->from->owner()].row;
     while (std::exchange(taken[{cell.column, cell.row}], true)) ++cell.row;
     // A net that skips columns keeps its lane clear.
     for (const Board::Net& net : board.nets()) {
       if (&net.from->owner() != part) continue;
-      for (int column = cell.column + 1; column < cells[&net.to->owner()].column; ++column) taken[{column, cell.row}] = true;
+      for (int column = cell.column + 1; column < cells[&net.to->owner()].column; ++column)
+        taken[{column, cell.row}] = true;
     }
   }
   return cells;
@@ -66,18 +70,21 @@ std::string wire(const Cell& from, const Cell& to, const std::vector<const Board
   const int y1 = to.top() + box_height / 2;
   const int gap = column_pitch - box_width;
   std::vector<std::string> names(nets.size());
-  std::transform(nets.begin(), nets.end(), names.begin(),
-                 [](const Board::Net* net) { return net->from->full_name() + " -> " + net->to->full_name(); });
+  std::transform(nets.begin(), nets.end(), names.begin(), [](const Board::Net* net) {
+    return net->from->full_name() + " -> " + net->to->full_name();
+  });
   if (to.column <= from.column) {
     const int below = std::max(from.top(), to.top()) + box_height + 20;
-    return fmt::format(R"(<path class="net" stroke-dasharray="4 3" d="M{0} {1}C{0} {2} {3} {2} {3} {4}"><title>{5}</title></path>)",
-                       from.left() + box_width / 2, from.top() + box_height, below, x1 + box_width / 2,
-                       to.top() + box_height, escaped(join(names, "\n")));
+    return fmt::format(
+        R"(<path class="net" stroke-dasharray="4 3" d="M{0} {1}C{0} {2} {3} {2} {3} {4}"><title>{5}</title></path>)",
+        from.left() + box_width / 2, from.top() + box_height, below, x1 + box_width / 2,
+        to.top() + box_height, escaped(join(names, "\n")));
   }
-  return fmt::format(R"(<path class="net" d="M{0} {1}H{2}C{3} {1} {3} {4} {5} {4}m-6 -4l6 4l-6 4"><title>{6}</title></path>)"
-                     R"(<text class="quiet" x="{5}" y="{4}" dx="-8" dy="{7}" text-anchor="end">{8}{9}</text>)",
-                     x0, y0, x1 - gap, x1 - gap / 2, y1, x1, escaped(join(names, "\n")), y0 > y1 ? 15 : -6,
-                     escaped(nets.front()->to->name()), nets.size() > 1 ? fmt::format(" +{}", nets.size() - 1) : "");
+  return fmt::format(
+      R"(<path class="net" d="M{0} {1}H{2}C{3} {1} {3} {4} {5} {4}m-6 -4l6 4l-6 4"><title>{6}</title></path>)"
+      R"(<text class="quiet" x="{5}" y="{4}" dx="-8" dy="{7}" text-anchor="end">{8}{9}</text>)",
+      x0, y0, x1 - gap, x1 - gap / 2, y1, x1, escaped(join(names, "\n")), y0 > y1 ? 15 : -6,
+      escaped(nets.front()->to->name()), nets.size() > 1 ? fmt::format(" +{}", nets.size() - 1) : "");
 }
 
 std::string box(const Finding& finding, const Cell& cell) {
@@ -86,7 +93,9 @@ std::string box(const Finding& finding, const Cell& cell) {
       R"svg(<g transform="translate({} {})"><title>{}</title><rect class="box {} {}" width="{}" height="{}" rx="6"/>)svg"
       R"(<text x="10" y="19" font-weight="700">{}</text><text class="quiet" x="10" y="36">{}</text></g>)",
       cell.left(), cell.top(), escaped(finding.problem.empty() ? finding.state : finding.problem),
-      !finding.problem.empty() ? "bad" : finding.healthy() ? "" : "warn",
+      !finding.problem.empty() ? "bad"
+      : finding.healthy()      ? ""
+                               : "warn",
       dynamic_cast<const Chip*>(finding.part) != nullptr ? "chip" : "", box_width, box_height,
       escaped(finding.part->name().substr(0, longest_name)), escaped(finding.part->type()));
 }
@@ -96,7 +105,8 @@ std::string box(const Finding& finding, const Cell& cell) {
 std::string board_svg(const Board& board, const std::vector<Finding>& findings) {
   Placement cells = place(board, findings);
   std::map<std::pair<std::string, std::string>, std::vector<const Board::Net*>> bundles;
-  for (const Board::Net& net : board.nets()) bundles[{net.from->owner().name(), net.to->owner().name()}].push_back(&net);
+  for (const Board::Net& net : board.nets())
+    bundles[{net.from->owner().name(), net.to->owner().name()}].push_back(&net);
 
   std::string drawing;
   for (const auto& [ends, nets] : bundles) {
@@ -110,8 +120,9 @@ std::string board_svg(const Board& board, const std::vector<Finding>& findings) 
     width = std::max(width, cell.left() + box_width + margin);
     height = std::max(height, cell.top() + row_pitch);
   }
-  return fmt::format(R"(<svg class="board" width="{0}" height="{1}" viewBox="0 0 {0} {1}" role="img" aria-label="The board">{2}</svg>)",
-                     width, height, drawing);
+  return fmt::format(
+      R"(<svg class="board" width="{0}" height="{1}" viewBox="0 0 {0} {1}" role="img" aria-label="The board">{2}</svg>)",
+      width, height, drawing);
 }
 
 }  // namespace vboard::report

@@ -26,16 +26,23 @@ std::string counted(std::size_t count, std::string_view noun) {
 std::string headline(const Session& session, const Outcome& outcome) {
   const auto& checks = session.checks();
   const auto& diagnostics = session.board().diagnostics();
-  const std::size_t held = std::count_if(checks.begin(), checks.end(), [](const Check& check) { return check.passed; });
-  const std::size_t warnings = std::count_if(diagnostics.begin(), diagnostics.end(),
-                                             [](const Diagnostic& each) { return each.severity == Severity::warning; });
+  const std::size_t held =
+      std::count_if(checks.begin(), checks.end(), [](const Check& check) { return check.passed; });
+  const std::size_t warnings =
+      std::count_if(diagnostics.begin(), diagnostics.end(),
+                    [](const Diagnostic& each) { return each.severity == Severity::warning; });
   const bool passed = outcome.passed(session);
   std::string html = fmt::format(
-      "<h1><span class=\"verdict{}\">{}</span> {}</h1>\n<p>{} of {} held, with {}. {} simulated in {:.2f} s.</p>\n",
-      passed ? "" : " failed", passed ? "PASSED" : outcome.error.empty() ? "FAILED" : "INCOMPLETE",
+      "<h1><span class=\"verdict{}\">{}</span> {}</h1>\n<p>{} of {} held, with {}. {} simulated in {:.2f} "
+      "s.</p>\n",
+      passed ? "" : " failed",
+      passed                  ? "PASSED"
+      : outcome.error.empty() ? "FAILED"
+                              : "INCOMPLETE",
       escaped(session.bench().name), held, counted(checks.size(), "check"), counted(warnings, "warning"),
       format_time(session.board().now()), outcome.wall_s);
-  if (!outcome.error.empty()) html += fmt::format("<p class=\"bad\">The run was cut short: {}</p>\n", escaped(outcome.error));
+  if (!outcome.error.empty())
+    html += fmt::format("<p class=\"bad\">The run was cut short: {}</p>\n", escaped(outcome.error));
   return html;
 }
 
@@ -63,7 +70,9 @@ std::string checks_section(const Session& session) {
   }
   const std::vector<std::string> headings = {"Time", "Result", "Step", "Found", "Where"};
   return (failed.empty() ? "" : table(headings, failed)) +
-         (held.empty() ? "" : folded(counted(held.size(), "check") + " held", table(headings, held), held.size() <= rows_shown_open));
+         (held.empty() ? ""
+                       : folded(counted(held.size(), "check") + " held", table(headings, held),
+                                held.size() <= rows_shown_open));
 }
 
 std::string diagnostics_section(const Board& board) {
@@ -72,7 +81,8 @@ std::string diagnostics_section(const Board& board) {
     rows.push_back({{format_time(each.time), each.part, each.severity_name(), each.code, each.message},
                     each.severity == Severity::warning ? "warn" : ""});
   }
-  return rows.empty() ? "<p class=\"quiet\">None.</p>\n" : table({"Time", "Part", "Severity", "Code", "Message"}, rows);
+  return rows.empty() ? "<p class=\"quiet\">None.</p>\n"
+                      : table({"Time", "Part", "Severity", "Code", "Message"}, rows);
 }
 
 struct Gallery {
@@ -85,11 +95,13 @@ struct Gallery {
       Exhibits exhibits;
       part->exhibit(exhibits);
       const auto caption = [&](const std::string& title) { return part->name() + ": " + title; };
-      for (const Exhibits::Image& image : exhibits.images) pictures += figure(caption(image.title), image_tag(image));
+      for (const Exhibits::Image& image : exhibits.images)
+        pictures += figure(caption(image.title), image_tag(image));
       for (const Exhibits::Plot& plot : exhibits.plots) plots += figure(caption(plot.title), plot_svg(plot));
       for (const Exhibits::Table& each : exhibits.tables) {
         std::vector<Row> rows(each.rows.size());
-        std::transform(each.rows.begin(), each.rows.end(), rows.begin(), [](const auto& cells) { return Row{cells}; });
+        std::transform(each.rows.begin(), each.rows.end(), rows.begin(),
+                       [](const auto& cells) { return Row{cells}; });
         tables += folded(caption(each.title), table(each.columns, rows), rows.size() <= rows_shown_open);
       }
     }
@@ -115,7 +127,8 @@ std::string metrics_section(const Board& board) {
 Row traffic_row(const RegisterLog::Entry& entry) {
   const std::string times = entry.repeats > 1 ? fmt::format(" ({} times)", entry.repeats) : "";
   if (entry.bank == nullptr) {
-    return {{format_time(entry.time), fmt::format("0x{:02X}", entry.address), "NACK" + times, "", "", "", ""}, "warn"};
+    return {{format_time(entry.time), fmt::format("0x{:02X}", entry.address), "NACK" + times, "", "", "", ""},
+            "warn"};
   }
   const RegisterMap& map = entry.bank->map();
   const Register* listed = map.at(entry.address);
@@ -130,7 +143,8 @@ std::string traffic_section(const RegisterLog& log) {
   if (log.entries().empty()) return "";
   std::vector<Row> rows(log.entries().size());
   std::transform(log.entries().begin(), log.entries().end(), rows.begin(), traffic_row);
-  const std::string rest = log.dropped() == 0 ? "" : fmt::format("; {} later ones are not listed", log.dropped());
+  const std::string rest =
+      log.dropped() == 0 ? "" : fmt::format("; {} later ones are not listed", log.dropped());
   return folded(counted(rows.size(), "byte") + rest,
                 table({"Time", "Target", "Access", "Address", "Register", "Value", "Fields"}, rows),
                 rows.size() <= 2 * rows_shown_open);
@@ -172,10 +186,11 @@ std::string as_html(const Session& session, const Outcome& outcome) {
     links += fmt::format("<a href=\"#section{}\">{}</a> ", number, section.title);
     body += fmt::format("<h2 id=\"section{}\">{}</h2>\n{}", number, section.title, section.html);
   }
-  return page(session.bench().name + " - vboard",
-              fmt::format("{}<nav>{}</nav>\n{}<p class=\"quiet\">Made by vboard. Its models follow the datasheets "
-                          "and public standards; none has been compared with silicon.</p>\n",
-                          headline(session, outcome), links, body));
+  return page(
+      session.bench().name + " - vboard",
+      fmt::format("{}<nav>{}</nav>\n{}<p class=\"quiet\">Made by vboard. Its models follow the datasheets "
+                  "and public standards; none has been compared with silicon.</p>\n",
+                  headline(session, outcome), links, body));
 }
 
 }  // namespace vboard::report

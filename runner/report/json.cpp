@@ -18,8 +18,9 @@ Json list_of(const Items& items, const Convert& convert) {
 }
 
 Json check_entry(const Check& check) {
-  return {{"time_s", to_seconds(check.time)}, {"file", check.where.file}, {"line", check.where.line},
-          {"step", check.step},               {"passed", check.passed},   {"detail", check.detail}};
+  return {{"time_s", to_seconds(check.time)}, {"file", check.where.file},
+          {"line", check.where.line},         {"step", check.step},
+          {"passed", check.passed},           {"detail", check.detail}};
 }
 
 Json read_entry(const Read& read) {
@@ -38,8 +39,9 @@ Json diagnostic_entry(const Diagnostic& diagnostic) {
 }
 
 Json finding_entry(const Finding& finding) {
-  return {{"part", finding.part->name()}, {"type", finding.part->type()},       {"state", finding.state},
-          {"problem", finding.problem},   {"first_cause", finding.first_cause}, {"warnings", finding.warnings}};
+  return {
+      {"part", finding.part->name()}, {"type", finding.part->type()},       {"state", finding.state},
+      {"problem", finding.problem},   {"first_cause", finding.first_cause}, {"warnings", finding.warnings}};
 }
 
 Json metrics_of(const Board& board) {
@@ -57,8 +59,11 @@ Json coverage_of(const Session& session) {
   Json by_bank = Json::object();
   for (const RegisterBank* bank : banks_of(session.board())) {
     const auto [written, read, untouched] = session.register_log().coverage(*bank);
-    by_bank[bank->i2c_name()] = {{"type", bank->chip().type()}, {"map", bank->map().name()}, {"written", written},
-                                 {"read", read},                {"untouched", untouched}};
+    by_bank[bank->i2c_name()] = {{"type", bank->chip().type()},
+                                 {"map", bank->map().name()},
+                                 {"written", written},
+                                 {"read", read},
+                                 {"untouched", untouched}};
   }
   return by_bank;
 }

@@ -34,7 +34,8 @@ struct Axis {
 
   void pad(double share) {
     if (least > most) least = most = 0;
-    const double margin = most - least > std::abs(most) * 1e-9 ? (most - least) * share : std::max(1.0, std::abs(most) / 10);
+    const double margin =
+        most - least > std::abs(most) * 1e-9 ? (most - least) * share : std::max(1.0, std::abs(most) / 10);
     least -= margin;
     most += margin;
   }
@@ -45,9 +46,13 @@ struct Axis {
   std::vector<double> ticks() const {
     const double rough = (most - least) / 7;
     const double decade = std::pow(10, std::floor(std::log10(rough)));
-    const double step = decade * (rough <= decade ? 1 : rough <= 2 * decade ? 2 : rough <= 5 * decade ? 5 : 10);
+    const double step = decade * (rough <= decade       ? 1
+                                  : rough <= 2 * decade ? 2
+                                  : rough <= 5 * decade ? 5
+                                                        : 10);
     std::vector<double> values;
-    for (auto index = std::llround(std::ceil(least / step)); static_cast<double>(index) * step <= most; ++index) {
+    for (auto index = std::llround(std::ceil(least / step)); static_cast<double>(index) * step <= most;
+         ++index) {
       values.push_back(static_cast<double>(index) * step);
     }
     return values;
@@ -60,7 +65,8 @@ void fit(const Exhibits::Plot& plot, Axis& x, Axis& y) {
     x.include(point.x);
     y.include(point.y);
   };
-  for (const Exhibits::Series& series : plot.series) std::for_each(series.points.begin(), series.points.end(), include);
+  for (const Exhibits::Series& series : plot.series)
+    std::for_each(series.points.begin(), series.points.end(), include);
   for (const Exhibits::Marker& marker : plot.markers) {
     include({marker.centre.x - marker.half_size.x, marker.centre.y - marker.half_size.y});
     include({marker.centre.x + marker.half_size.x, marker.centre.y + marker.half_size.y});
@@ -75,12 +81,14 @@ void fit(const Exhibits::Plot& plot, Axis& x, Axis& y) {
 std::string grid(const Axis& x, const Axis& y) {
   std::string svg;
   for (const double value : x.ticks()) {
-    svg += fmt::format(R"(<path class="grid" d="M{0:.1f} {1}V{2}"/><text class="quiet" x="{0:.1f}" y="{3}" text-anchor="middle">{4:.6g}</text>)",
-                       x.place(value), y.near, y.far, y.near + 15, value);
+    svg += fmt::format(
+        R"(<path class="grid" d="M{0:.1f} {1}V{2}"/><text class="quiet" x="{0:.1f}" y="{3}" text-anchor="middle">{4:.6g}</text>)",
+        x.place(value), y.near, y.far, y.near + 15, value);
   }
   for (const double value : y.ticks()) {
-    svg += fmt::format(R"(<path class="grid" d="M{1} {0:.1f}H{2}"/><text class="quiet" x="{3}" y="{0:.1f}" dy="4" text-anchor="end">{4:.6g}</text>)",
-                       y.place(value), x.near, x.far, x.near - 5, value);
+    svg += fmt::format(
+        R"(<path class="grid" d="M{1} {0:.1f}H{2}"/><text class="quiet" x="{3}" y="{0:.1f}" dy="4" text-anchor="end">{4:.6g}</text>)",
+        y.place(value), x.near, x.far, x.near - 5, value);
   }
   return svg;
 }
@@ -92,8 +100,9 @@ std::string trace(const Exhibits::Series& series, std::size_t colour, const Axis
     path += fmt::format("{}{:.1f} {:.1f}{}", series.joined && !path.empty() ? "L" : "M", x.place(point.x),
                         y.place(point.y), series.joined ? "" : "h0");
   }
-  return fmt::format(R"svg(<path fill="none" stroke="var(--s{})" stroke-width="{}" stroke-linecap="round" stroke-linejoin="round" d="{}"/>)svg",
-                     colour % colours, series.joined ? 1.1 : 3.0, path);
+  return fmt::format(
+      R"svg(<path fill="none" stroke="var(--s{})" stroke-width="{}" stroke-linecap="round" stroke-linejoin="round" d="{}"/>)svg",
+      colour % colours, series.joined ? 1.1 : 3.0, path);
 }
 
 }  // namespace
@@ -110,18 +119,23 @@ std::string plot_svg(const Exhibits::Plot& plot) {
   std::string legend;
   for (std::size_t index = 0; index < plot.series.size(); ++index) {
     svg += trace(plot.series[index], index, x, y);
-    legend += fmt::format(R"svg(<tspan dx="10" fill="var(--s{})">{}</tspan>)svg", index % colours, escaped(plot.series[index].name));
+    legend += fmt::format(R"svg(<tspan dx="10" fill="var(--s{})">{}</tspan>)svg", index % colours,
+                          escaped(plot.series[index].name));
   }
   for (const auto& [label, centre, half] : plot.markers) {
-    svg += fmt::format(R"(<path class="net" d="M{0:.1f} {1:.1f}H{2:.1f}V{3:.1f}H{0:.1f}Z"/><text x="{2:.1f}" y="{3:.1f}" dx="3">{4}</text>)",
-                       x.place(centre.x - half.x), y.place(centre.y - half.y), x.place(centre.x + half.x),
-                       y.place(centre.y + half.y), escaped(label));
+    svg += fmt::format(
+        R"(<path class="net" d="M{0:.1f} {1:.1f}H{2:.1f}V{3:.1f}H{0:.1f}Z"/><text x="{2:.1f}" y="{3:.1f}" dx="3">{4}</text>)",
+        x.place(centre.x - half.x), y.place(centre.y - half.y), x.place(centre.x + half.x),
+        y.place(centre.y + half.y), escaped(label));
   }
-  svg += fmt::format(R"(<text x="{}" y="14">{}</text>)", left_margin - 10, plot.series.size() > 1 ? legend : "");
-  svg += fmt::format(R"(<text x="{}" y="{}" text-anchor="middle">{}</text>)", (x.near + x.far) / 2, height - 5,
-                     escaped(plot.x_label));
-  return svg + fmt::format(R"svg(<text transform="translate(12 {}) rotate(-90)" text-anchor="middle">{}</text></svg>)svg",
-                           (y.near + y.far) / 2, escaped(plot.y_label));
+  svg +=
+      fmt::format(R"(<text x="{}" y="14">{}</text>)", left_margin - 10, plot.series.size() > 1 ? legend : "");
+  svg += fmt::format(R"(<text x="{}" y="{}" text-anchor="middle">{}</text>)", (x.near + x.far) / 2,
+                     height - 5, escaped(plot.x_label));
+  return svg +
+         fmt::format(
+             R"svg(<text transform="translate(12 {}) rotate(-90)" text-anchor="middle">{}</text></svg>)svg",
+             (y.near + y.far) / 2, escaped(plot.y_label));
 }
 
 }  // namespace vboard::report

@@ -9,8 +9,8 @@ namespace vboard::steps {
 void execute(Session& session, const std::string& path, const std::vector<std::string>& arguments,
              const std::string& folder, const Verdict& verdict) {
   const SessionOptions& options = session.options();
-  const firmware::Ending ending =
-      firmware::run_program(session.board(), {path, arguments, folder, options.program_timeout_s, options.idle});
+  const firmware::Ending ending = firmware::run_program(
+      session.board(), {path, arguments, folder, options.program_timeout_s, options.idle});
   verdict(ending.succeeded, ending.description);
   if (ending.abnormal) throw RunEnded(arguments.front() + ": " + ending.description);
 }

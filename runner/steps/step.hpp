@@ -30,7 +30,8 @@ struct Line {
 /// Records the outcome of a step that is a check.
 class Verdict {
  public:
-  Verdict(Session& session, Location where, std::string step) : session_(&session), where_(std::move(where)), step_(std::move(step)) {}
+  Verdict(Session& session, Location where, std::string step)
+      : session_(&session), where_(std::move(where)), step_(std::move(step)) {}
   explicit Verdict(const Line& line) : Verdict(line.session, line.where, line.words.text()) {}
 
   void operator()(bool passed, const std::string& detail) const {
@@ -54,6 +55,7 @@ Step compile_record(Line& line);
 Step compile_exec(Line& line);
 
 /// Runs a program in `folder` as a check. Throws `RunEnded` if it crashes or hangs.
-void execute(Session& session, const std::string& path, const std::vector<std::string>& arguments, const std::string& folder, const Verdict& verdict);
+void execute(Session& session, const std::string& path, const std::vector<std::string>& arguments,
+             const std::string& folder, const Verdict& verdict);
 
 }  // namespace vboard::steps

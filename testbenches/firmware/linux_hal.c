@@ -37,7 +37,8 @@ struct chip chip_open(int bus, int address, int address_bytes) {
   return (struct chip){open_or_die(path), address, address_bytes};
 }
 
-static void transfer(const struct chip* chip, int reg, const uint8_t* out, size_t out_count, uint8_t* in, size_t in_count) {
+static void transfer(const struct chip* chip, int reg, const uint8_t* out, size_t out_count, uint8_t* in,
+                     size_t in_count) {
   uint8_t bytes[2 + longest_block] = {reg >> 8, reg};
   if (out_count > longest_block) die("a block of %zu bytes is too long", out_count);
   if (out_count > 0) memcpy(bytes + 2, out, out_count);
@@ -88,7 +89,8 @@ static int request_line(const char* name, struct gpio_v2_line_config config) {
     struct gpio_v2_line_info info = {.offset = line};
     if (ioctl(gpio, GPIO_V2_GET_LINEINFO_IOCTL, &info) < 0) die("there is no GPIO line named %s", name);
     if (strcmp(info.name, name) != 0) continue;
-    struct gpio_v2_line_request request = {.offsets = {line}, .consumer = "driver", .config = config, .num_lines = 1};
+    struct gpio_v2_line_request request = {
+        .offsets = {line}, .consumer = "driver", .config = config, .num_lines = 1};
     if (ioctl(gpio, GPIO_V2_GET_LINE_IOCTL, &request) < 0) die("%s: %s", name, strerror(errno));
     close(gpio);
     return request.fd;
@@ -121,10 +123,13 @@ bool pin_read(int pin) {
 
 bool pin_wait(int pin, int timeout_ms) {
   struct gpio_v2_line_event event;
-  return poll(&(struct pollfd){pin, POLLIN, 0}, 1, timeout_ms) > 0 && read(pin, &event, sizeof event) == sizeof event;
+  return poll(&(struct pollfd){pin, POLLIN, 0}, 1, timeout_ms) > 0 &&
+         read(pin, &event, sizeof event) == sizeof event;
 }
 
-void sleep_us(long microseconds) { nanosleep(&(struct timespec){microseconds / 1000000, microseconds % 1000000 * 1000}, NULL); }
+void sleep_us(long microseconds) {
+  nanosleep(&(struct timespec){microseconds / 1000000, microseconds % 1000000 * 1000}, NULL);
+}
 
 void sleep_ms(long milliseconds) { sleep_us(milliseconds * 1000); }
 

@@ -30,8 +30,9 @@ struct field_piece {
   int width;
   int value_shift;
 };
-#define FIELD_PIECES(...) \
-  (const struct field_piece[]) __VA_ARGS__, sizeof((const struct field_piece[])__VA_ARGS__) / sizeof(struct field_piece)
+#define FIELD_PIECES(...)                   \
+  (const struct field_piece[]) __VA_ARGS__, \
+      sizeof((const struct field_piece[])__VA_ARGS__) / sizeof(struct field_piece)
 void chip_set_field(const struct chip* chip, const struct field_piece* pieces, size_t count, uint32_t value);
 uint32_t chip_get_field(const struct chip* chip, const struct field_piece* pieces, size_t count);
 

@@ -17,7 +17,8 @@ class Envelope {
   Envelope(const Envelope&) = delete;
   Envelope& operator=(const Envelope&) = delete;
 
-  tlm::tlm_response_status send(tlm::tlm_fw_transport_if<>& target, const RawBurst& burst, Output* origin = nullptr) {
+  tlm::tlm_response_status send(tlm::tlm_fw_transport_if<>& target, const RawBurst& burst,
+                                Output* origin = nullptr) {
     extension_.clock = burst.clock;
     extension_.element_size = burst.element_size;
     extension_.waveform = burst.waveform;
@@ -74,7 +75,8 @@ struct Module::Terminal : BurstSink {
   explicit Terminal(Port& own_port) : port(own_port) {}
 
   void receive(const RawBurst& burst) override {
-    for (int target = 0; target < static_cast<int>(output->size()); ++target) envelope.send(*(*output)[target], burst);
+    for (int target = 0; target < static_cast<int>(output->size()); ++target)
+      envelope.send(*(*output)[target], burst);
   }
 };
 
@@ -102,7 +104,8 @@ Module::Module(const sc_core::sc_module_name& name, Platform& platform, Part& pa
 Module::~Module() = default;
 
 Module::Terminal& Module::terminal_of(const Port& port) {
-  return **std::find_if(terminals_.begin(), terminals_.end(), [&](const auto& each) { return &each->port == &port; });
+  return **std::find_if(terminals_.begin(), terminals_.end(),
+                        [&](const auto& each) { return &each->port == &port; });
 }
 
 StreamSocket& Module::input(std::string_view port) {
@@ -130,7 +133,9 @@ Part& Module::caught_up_part() {
   return part_;
 }
 
-void Module::set(std::string_view parameter, std::string_view value) { caught_up_part().set(parameter, value); }
+void Module::set(std::string_view parameter, std::string_view value) {
+  caught_up_part().set(parameter, value);
+}
 
 void Module::end_of_elaboration() {
   for (const auto& terminal : terminals_) {
@@ -175,31 +180,38 @@ StreamSocket::StreamSocket(const char* name, Board& board, InputPort& port)
   register_b_transport(this, &StreamSocket::transport);
 }
 
-void StreamSocket::transport(int /*initiator*/, tlm::tlm_generic_payload& payload, sc_core::sc_time& /*delay*/) {
+void StreamSocket::transport(int /*initiator*/, tlm::tlm_generic_payload& payload,
+                             sc_core::sc_time& /*delay*/) {
   const auto* extension = payload.get_extension<BurstExtension>();
   payload.set_response_status(extension == nullptr ? tlm::TLM_COMMAND_ERROR_RESPONSE : tlm::TLM_OK_RESPONSE);
   if (extension != nullptr && extension->origin != nullptr) {
-    const auto known = [&](const Board::Net& net) { return net.from == extension->origin && net.to == &port_; };
-    if (std::none_of(board_.nets().begin(), board_.nets().end(), known)) board_.connect(*extension->origin, port_);
+    const auto known = [&](const Board::Net& net) {
+      return net.from == extension->origin && net.to == &port_;
+    };
+    if (std::none_of(board_.nets().begin(), board_.nets().end(), known))
+      board_.connect(*extension->origin, port_);
     return;
   }
   const RawBurst burst = burst_in(payload);
   if (burst && burst.clock.is_before(burst.first, board_.now())) {
-    port_.owner().post(board_.now(), Severity::warning, "vboard.late-burst",
-                       port_.name() + " was sent a burst after its first edge had passed: send it ahead of time");
+    port_.owner().post(
+        board_.now(), Severity::warning, "vboard.late-burst",
+        port_.name() + " was sent a burst after its first edge had passed: send it ahead of time");
   }
   port_.receive(burst);
 }
 
 void Module::transport_i2c(int /*initiator*/, tlm::tlm_generic_payload& payload, sc_core::sc_time& delay) {
   const auto* chip = dynamic_cast<const Chip*>(&part_);
-  if (chip == nullptr || payload.get_address() > 0x7F) return payload.set_response_status(tlm::TLM_ADDRESS_ERROR_RESPONSE);
+  if (chip == nullptr || payload.get_address() > 0x7F)
+    return payload.set_response_status(tlm::TLM_ADDRESS_ERROR_RESPONSE);
   sc_core::wait(std::exchange(delay, sc_core::SC_ZERO_TIME));
 
   const auto address = static_cast<int>(payload.get_address());
   unsigned char* data = payload.get_data_ptr();
   std::vector<I2cMessage> messages;
-  if (const auto* repeated = payload.get_extension<RepeatedStart>()) messages.push_back({address, false, repeated->first});
+  if (const auto* repeated = payload.get_extension<RepeatedStart>())
+    messages.push_back({address, false, repeated->first});
   messages.push_back({address, payload.is_read(), {data, data + payload.get_data_length()}});
   const I2cTransfer done = platform_.board().transfer(chip->bus_number(), std::move(messages));
   if (payload.is_read()) std::copy(done.messages.back().data.begin(), done.messages.back().data.end(), data);

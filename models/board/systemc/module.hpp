@@ -23,7 +23,9 @@ struct BurstExtension : tlm::tlm_extension<BurstExtension> {
   Output* origin = nullptr;
 
   tlm::tlm_extension_base* clone() const override { return new BurstExtension(*this); }
-  void copy_from(const tlm::tlm_extension_base& other) override { *this = static_cast<const BurstExtension&>(other); }
+  void copy_from(const tlm::tlm_extension_base& other) override {
+    *this = static_cast<const BurstExtension&>(other);
+  }
 };
 
 tlm::tlm_response_status send_burst(tlm::tlm_fw_transport_if<>& target, const RawBurst& burst);
@@ -36,7 +38,9 @@ struct RepeatedStart : tlm::tlm_extension<RepeatedStart> {
   std::vector<std::uint8_t> first;
 
   tlm::tlm_extension_base* clone() const override { return new RepeatedStart(*this); }
-  void copy_from(const tlm::tlm_extension_base& other) override { *this = static_cast<const RepeatedStart&>(other); }
+  void copy_from(const tlm::tlm_extension_base& other) override {
+    *this = static_cast<const RepeatedStart&>(other);
+  }
 };
 
 /// Where bursts enter a part.

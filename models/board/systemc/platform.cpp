@@ -7,13 +7,16 @@ namespace vboard::sc {
 namespace {
 
 Time resolution() {
-  static const auto femtoseconds = static_cast<Time>(std::llround(sc_core::sc_get_time_resolution().to_seconds() * 1e15));
+  static const auto femtoseconds =
+      static_cast<Time>(std::llround(sc_core::sc_get_time_resolution().to_seconds() * 1e15));
   return femtoseconds;
 }
 
 }  // namespace
 
-sc_core::sc_time to_systemc(Time time) { return sc_core::sc_time::from_value((time + resolution() - 1) / resolution()); }
+sc_core::sc_time to_systemc(Time time) {
+  return sc_core::sc_time::from_value((time + resolution() - 1) / resolution());
+}
 
 Time present() { return static_cast<Time>(sc_core::sc_time_stamp().value()) * resolution(); }
 
@@ -21,8 +24,9 @@ Platform::Platform(const sc_core::sc_module_name& name)
     : sc_module(name), own_board_(std::make_unique<Board>()), board_(*own_board_) {
   board_.set_carrier(*this);
   board_.on_diagnostic([](const Diagnostic& diagnostic) {
-    sc_core::sc_report_handler::report(diagnostic.severity == Severity::warning ? sc_core::SC_WARNING : sc_core::SC_INFO,
-                                       diagnostic.code.c_str(), diagnostic.line().c_str(), nullptr, 0);
+    sc_core::sc_report_handler::report(
+        diagnostic.severity == Severity::warning ? sc_core::SC_WARNING : sc_core::SC_INFO,
+        diagnostic.code.c_str(), diagnostic.line().c_str(), nullptr, 0);
   });
   SC_METHOD(keep_up);
   sensitive << next_step_;

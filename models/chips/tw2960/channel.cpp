@@ -119,7 +119,9 @@ bool Channel::decode_line(const ClockSegment& clock, Cycle cycle) {
   if (decoder.standard_chosen() && decoder.standard() != standard_) follow_standard();
 
   for (int input = 0; input < 2; ++input) {
-    activity_[input] = video ? 0 : swings(input, clock, cycle) ? quiet_lines : std::max(activity_[input] - 1, 0);
+    activity_[input] = video                         ? 0
+                       : swings(input, clock, cycle) ? quiet_lines
+                                                     : std::max(activity_[input] - 1, 0);
   }
   const State before = state_;
   state_ = {video,

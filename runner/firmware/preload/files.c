@@ -19,7 +19,9 @@ static const char gpio_numbers_path[] = "/sys/bus/gpio/devices/gpiochip0/dev";
 static const char gpio_numbers[] = "254:0\n";
 enum { gpio_major = 254, i2c_major = 89 };
 
-static bool starts_with(const char* text, const char* start) { return strncmp(text, start, strlen(start)) == 0; }
+static bool starts_with(const char* text, const char* start) {
+  return strncmp(text, start, strlen(start)) == 0;
+}
 
 static bool is_device(const char* path) {
   /* The C library declares its paths non-null, which would let the compiler drop the test. */
@@ -77,7 +79,8 @@ ALSO_NAMED(open64, open);
 ALSO_NAMED(__open_2, open);
 ALSO_NAMED(__open64_2, open);
 
-/* Good for fileno() and ioctl(). The C library's buffered reads and writes do not pass through this library. */
+/* Good for fileno() and ioctl(). The C library's buffered reads and writes do not pass through this library.
+ */
 EXPORTED FILE* fopen(const char* path, const char* mode) {
   if (!is_device(path) && !is_gpio_numbers(path)) return REAL(fopen)(path, mode);
   const int fd = open_any(AT_FDCWD, path, O_RDWR, 0);
@@ -88,10 +91,11 @@ ALSO_NAMED(fopen64, fopen);
 static int describe_device(const char* path, struct stat* status) {
   if (ask_about(VBOARD_EXISTS, path) < 0) return -1;
   const bool gpio = starts_with(path, "/dev/gpiochip");
-  *status = (struct stat){
-      .st_mode = S_IFCHR | 0666,
-      .st_nlink = 1,
-      .st_rdev = gpio ? makedev(gpio_major, 0) : makedev(i2c_major, strtoul(path + strlen("/dev/i2c-"), NULL, 10))};
+  *status =
+      (struct stat){.st_mode = S_IFCHR | 0666,
+                    .st_nlink = 1,
+                    .st_rdev = gpio ? makedev(gpio_major, 0)
+                                    : makedev(i2c_major, strtoul(path + strlen("/dev/i2c-"), NULL, 10))};
   return 0;
 }
 
@@ -103,7 +107,9 @@ ALSO_NAMED(fstatat64, fstatat);
 EXPORTED int stat(const char* path, struct stat* status) { return fstatat(AT_FDCWD, path, status, 0); }
 ALSO_NAMED(stat64, stat);
 
-EXPORTED int lstat(const char* path, struct stat* status) { return fstatat(AT_FDCWD, path, status, AT_SYMLINK_NOFOLLOW); }
+EXPORTED int lstat(const char* path, struct stat* status) {
+  return fstatat(AT_FDCWD, path, status, AT_SYMLINK_NOFOLLOW);
+}
 ALSO_NAMED(lstat64, lstat);
 
 EXPORTED int access(const char* path, int mode) {

@@ -31,7 +31,8 @@ static void close_link(void* unused) {
 
 /* Their own waits and clock readings must not move the board. */
 static bool is_debugger(void) {
-  static const char* const names[] = {"gdb", "gdbserver", "gdb-multiarch", "lldb", "lldb-server", "strace", "ltrace"};
+  static const char* const names[] = {"gdb",         "gdbserver", "gdb-multiarch", "lldb",
+                                      "lldb-server", "strace",    "ltrace"};
   for (size_t index = 0; index < sizeof names / sizeof *names; ++index) {
     if (strcmp(program_invocation_short_name, names[index]) == 0) return true;
   }
@@ -41,7 +42,8 @@ static bool is_debugger(void) {
 static void attach(void) {
   const char* socket_path = getenv(VBOARD_SOCKET_VARIABLE);
   const char* page_path = getenv(VBOARD_SHARED_VARIABLE);
-  if (!socket_path || !page_path || strlen(socket_path) >= sizeof board_address.sun_path || is_debugger()) return;
+  if (!socket_path || !page_path || strlen(socket_path) >= sizeof board_address.sun_path || is_debugger())
+    return;
   memcpy(board_address.sun_path, socket_path, strlen(socket_path));
   const int fd = (int)syscall(SYS_openat, AT_FDCWD, page_path, O_RDWR | O_CLOEXEC);
   void* mapped = mmap(NULL, sizeof *page, PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0);
@@ -101,7 +103,8 @@ int64_t call_board(struct Call* call) {
   struct VboardReply reply = {0};
   struct iovec parts[] = {{&reply, sizeof reply}, {call->out, call->out_size}};
   _Alignas(struct cmsghdr) char control[CMSG_SPACE(sizeof(int))];
-  struct msghdr message = {.msg_iov = parts, .msg_iovlen = 2, .msg_control = control, .msg_controllen = sizeof control};
+  struct msghdr message = {
+      .msg_iov = parts, .msg_iovlen = 2, .msg_control = control, .msg_controllen = sizeof control};
   ssize_t got = 0;
   while ((got = recvmsg(link_fd, &message, MSG_CMSG_CLOEXEC)) < 0 && errno == EINTR) {
     send_request((struct VboardRequest){.operation = VBOARD_CANCEL}, NULL, 0);
@@ -121,8 +124,8 @@ uint64_t device_of(int fd) {
   struct ucred peer;
   socklen_t size = sizeof peer;
   struct stat status;
-  const bool ours = getsockopt(fd, SOL_SOCKET, SO_PEERCRED, &peer, &size) == 0 && peer.pid == page->board_pid &&
-                    fstat(fd, &status) == 0;
+  const bool ours = getsockopt(fd, SOL_SOCKET, SO_PEERCRED, &peer, &size) == 0 &&
+                    peer.pid == page->board_pid && fstat(fd, &status) == 0;
   errno = saved_errno;
   return ours ? status.st_ino : 0;
 }

@@ -13,11 +13,11 @@
 #define ALSO_NAMED(other, function) __asm__(".globl " #other "\n.set " #other ", " #function)
 
 /* The C library's own `function`. */
-#define REAL(function)                                                    \
-  (__extension__({                                                        \
-    static __typeof__(&(function)) found;                                 \
-    if (!found) found = (__typeof__(found))dlsym(RTLD_NEXT, #function);   \
-    found;                                                                \
+#define REAL(function)                                                  \
+  (__extension__({                                                      \
+    static __typeof__(&(function)) found;                               \
+    if (!found) found = (__typeof__(found))dlsym(RTLD_NEXT, #function); \
+    found;                                                              \
   }))
 
 struct Call {

@@ -26,22 +26,31 @@ static bool is_simulated(clockid_t clock) {
 }
 
 static int64_t origin_s(clockid_t clock) {
-  return clock == CLOCK_REALTIME || clock == CLOCK_REALTIME_COARSE || clock == CLOCK_TAI ? calendar_start_s : 0;
+  return clock == CLOCK_REALTIME || clock == CLOCK_REALTIME_COARSE || clock == CLOCK_TAI ? calendar_start_s
+                                                                                         : 0;
 }
 
-static bool is_valid(const struct timespec* time) { return time->tv_sec >= 0 && time->tv_nsec >= 0 && time->tv_nsec < ns_per_s; }
+static bool is_valid(const struct timespec* time) {
+  return time->tv_sec >= 0 && time->tv_nsec >= 0 && time->tv_nsec < ns_per_s;
+}
 
 static int64_t to_ns(int64_t seconds, int64_t nanoseconds) {
   return seconds > ns_per_s ? forever / 2 : seconds * ns_per_s + nanoseconds;
 }
 
-static int64_t after(const struct timespec* span) { return span ? present() + to_ns(span->tv_sec, span->tv_nsec) : forever; }
+static int64_t after(const struct timespec* span) {
+  return span ? present() + to_ns(span->tv_sec, span->tv_nsec) : forever;
+}
 
-static int64_t at(clockid_t clock, const struct timespec* time) { return to_ns(time->tv_sec - origin_s(clock), time->tv_nsec); }
+static int64_t at(clockid_t clock, const struct timespec* time) {
+  return to_ns(time->tv_sec - origin_s(clock), time->tv_nsec);
+}
 
 static struct timespec from_ns(int64_t ns) { return (struct timespec){ns / ns_per_s, ns % ns_per_s}; }
 
-static struct timespec left_until(int64_t deadline) { return from_ns(deadline > present() ? deadline - present() : 0); }
+static struct timespec left_until(int64_t deadline) {
+  return from_ns(deadline > present() ? deadline - present() : 0);
+}
 
 /* False if a signal came first. */
 static bool pass_time(enum VboardOperation how, int64_t deadline) {
@@ -111,15 +120,15 @@ EXPORTED unsigned alarm(unsigned seconds) {
 }
 
 /* Evaluates `attempt`, which must not block, until it is not 0 or the deadline has passed. */
-#define RETRY_UNTIL(deadline, attempt)                                 \
-  (__extension__({                                                     \
-    int outcome;                                                       \
-    while ((outcome = (attempt)) == 0 && present() < (deadline)) {     \
-      if (pass_time(VBOARD_WATCH, (deadline))) continue; \
-      outcome = -1; \
-      break; \
-    }                                                                  \
-    outcome;                                                           \
+#define RETRY_UNTIL(deadline, attempt)                             \
+  (__extension__({                                                 \
+    int outcome;                                                   \
+    while ((outcome = (attempt)) == 0 && present() < (deadline)) { \
+      if (pass_time(VBOARD_WATCH, (deadline))) continue;           \
+      outcome = -1;                                                \
+      break;                                                       \
+    }                                                              \
+    outcome;                                                       \
   }))
 
 static const struct timespec no_wait = {0, 0};
@@ -139,7 +148,8 @@ static int64_t deadline_after(const struct timespec* span) {
 }
 
 EXPORTED int ppoll(struct pollfd* fds, nfds_t count, const struct timespec* span, const sigset_t* mask) {
-  if (!shared() || (span ? !is_valid(span) : !has_device(fds, count))) return REAL(ppoll)(fds, count, span, mask);
+  if (!shared() || (span ? !is_valid(span) : !has_device(fds, count)))
+    return REAL(ppoll)(fds, count, span, mask);
   const int64_t deadline = deadline_after(span);
   return RETRY_UNTIL(deadline, REAL(ppoll)(fds, count, &no_wait, mask));
 }
@@ -160,10 +170,11 @@ static int try_select(int count, fd_set* sets[3], const fd_set wanted[3], const 
   return REAL(pselect)(count, sets[0], sets[1], sets[2], &no_wait, mask);
 }
 
-EXPORTED int pselect(int count, fd_set* readable, fd_set* writable, fd_set* faulty, const struct timespec* span,
-                     const sigset_t* mask) {
+EXPORTED int pselect(int count, fd_set* readable, fd_set* writable, fd_set* faulty,
+                     const struct timespec* span, const sigset_t* mask) {
   bool simulated = shared() && span && is_valid(span);
-  for (int fd = 0; !span && readable && fd < count; ++fd) simulated = simulated || (FD_ISSET(fd, readable) && device_of(fd));
+  for (int fd = 0; !span && readable && fd < count; ++fd)
+    simulated = simulated || (FD_ISSET(fd, readable) && device_of(fd));
   if (!simulated || count > FD_SETSIZE) return REAL(pselect)(count, readable, writable, faulty, span, mask);
   fd_set* sets[] = {readable, writable, faulty};
   fd_set wanted[3];
@@ -175,7 +186,8 @@ EXPORTED int pselect(int count, fd_set* readable, fd_set* writable, fd_set* faul
 }
 
 EXPORTED int select(int count, fd_set* readable, fd_set* writable, fd_set* faulty, struct timeval* time) {
-  if (!shared() || (time && (time->tv_sec < 0 || time->tv_usec < 0))) return REAL(select)(count, readable, writable, faulty, time);
+  if (!shared() || (time && (time->tv_sec < 0 || time->tv_usec < 0)))
+    return REAL(select)(count, readable, writable, faulty, time);
   if (!time) return pselect(count, readable, writable, faulty, NULL, NULL);
   const struct timespec span = from_ns(to_ns(time->tv_sec, time->tv_usec * 1000));
   const int64_t deadline = after(&span);
@@ -192,8 +204,10 @@ EXPORTED int epoll_ctl(int set, int operation, int fd, struct epoll_event* event
   return REAL(epoll_ctl)(set, operation, fd, event);
 }
 
-EXPORTED int epoll_pwait(int set, struct epoll_event* events, int most, int milliseconds, const sigset_t* mask) {
-  if (!shared() || (milliseconds < 0 && !polls_a_device)) return REAL(epoll_pwait)(set, events, most, milliseconds, mask);
+EXPORTED int epoll_pwait(int set, struct epoll_event* events, int most, int milliseconds,
+                         const sigset_t* mask) {
+  if (!shared() || (milliseconds < 0 && !polls_a_device))
+    return REAL(epoll_pwait)(set, events, most, milliseconds, mask);
   const struct timespec span = from_ns(milliseconds * ns_per_ms);
   const int64_t deadline = deadline_after(milliseconds < 0 ? NULL : &span);
   return RETRY_UNTIL(deadline, REAL(epoll_pwait)(set, events, most, 0, mask));
@@ -226,8 +240,10 @@ EXPORTED int pthread_cond_clockwait(pthread_cond_t* condition, pthread_mutex_t* 
   return present() >= at(clock, time) ? ETIMEDOUT : 0;
 }
 
-EXPORTED int pthread_cond_timedwait(pthread_cond_t* condition, pthread_mutex_t* mutex, const struct timespec* time) {
+EXPORTED int pthread_cond_timedwait(pthread_cond_t* condition, pthread_mutex_t* mutex,
+                                    const struct timespec* time) {
   if (!shared()) return REAL(pthread_cond_timedwait)(condition, mutex, time);
   /* The variable's clock is not public, but the two are decades apart. */
-  return pthread_cond_clockwait(condition, mutex, time->tv_sec >= calendar_start_s ? CLOCK_REALTIME : CLOCK_MONOTONIC, time);
+  return pthread_cond_clockwait(condition, mutex,
+                                time->tv_sec >= calendar_start_s ? CLOCK_REALTIME : CLOCK_MONOTONIC, time);
 }

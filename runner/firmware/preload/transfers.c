@@ -1,4 +1,5 @@
-/* read, write and ioctl on the board's devices. The board does the work; this file only packs the arguments. */
+/* read, write and ioctl on the board's devices. The board does the work; this file only packs the arguments.
+ */
 #include <errno.h>
 #include <fcntl.h>
 #include <linux/i2c-dev.h>
@@ -22,7 +23,8 @@ EXPORTED ssize_t read(int fd, void* into, size_t count) {
   const uint64_t device = device_of(fd);
   if (!device) return REAL(read)(fd, into, count);
   if (count > longest_message) count = longest_message;
-  struct Call call = {{.operation = VBOARD_READ, .device = device, .argument = (int64_t)count}, NULL, 0, into, count};
+  struct Call call = {
+      {.operation = VBOARD_READ, .device = device, .argument = (int64_t)count}, NULL, 0, into, count};
   const int64_t result = call_board(&call);
   if (result != VBOARD_READ_THE_SOCKET) return result;
   if (!(fcntl(fd, F_GETFL) & O_NONBLOCK) && !wait_readable(fd)) return fail(EINTR);
@@ -33,13 +35,15 @@ ALSO_NAMED(__read_chk, read);
 EXPORTED ssize_t write(int fd, const void* data, size_t count) {
   const uint64_t device = device_of(fd);
   if (!device) return REAL(write)(fd, data, count);
-  struct Call call = {{.operation = VBOARD_WRITE, .device = device}, data, count > longest_message ? longest_message : count};
+  struct Call call = {
+      {.operation = VBOARD_WRITE, .device = device}, data, count > longest_message ? longest_message : count};
   return call_board(&call);
 }
 
 static int combined_transfer(struct Call* call, const struct i2c_rdwr_ioctl_data* transfer) {
   if (!transfer) return fail(EFAULT);
-  if (!transfer->msgs || transfer->nmsgs == 0 || transfer->nmsgs > I2C_RDWR_IOCTL_MAX_MSGS) return fail(EINVAL);
+  if (!transfer->msgs || transfer->nmsgs == 0 || transfer->nmsgs > I2C_RDWR_IOCTL_MAX_MSGS)
+    return fail(EINVAL);
   const struct i2c_msg* end = transfer->msgs + transfer->nmsgs;
   size_t size = 0;
   for (const struct i2c_msg* message = transfer->msgs; message != end; ++message) {
@@ -53,7 +57,8 @@ static int combined_transfer(struct Call* call, const struct i2c_rdwr_ioctl_data
 
   char* at = buffer;
   for (const struct i2c_msg* message = transfer->msgs; message != end; ++message) {
-    at = mempcpy(at, &(struct VboardMessage){message->addr, message->flags, message->len}, sizeof(struct VboardMessage));
+    at = mempcpy(at, &(struct VboardMessage){message->addr, message->flags, message->len},
+                 sizeof(struct VboardMessage));
     if (!(message->flags & I2C_M_RD) && message->len > 0) at = mempcpy(at, message->buf, message->len);
   }
   *call = (struct Call){call->request, buffer, at - buffer, buffer, size};
@@ -87,7 +92,8 @@ static int smbus_transfer(struct Call* call, const struct i2c_smbus_ioctl_data* 
   if (size > 0) memcpy(packed.data, transfer->data, size);
   *call = (struct Call){call->request, &packed, sizeof packed, &packed, sizeof packed};
   if (call_board(call) < 0) return -1;
-  if (size > 0 && (packed.read || packed.size == I2C_SMBUS_PROC_CALL)) memcpy(transfer->data, packed.data, size);
+  if (size > 0 && (packed.read || packed.size == I2C_SMBUS_PROC_CALL))
+    memcpy(transfer->data, packed.data, size);
   return 0;
 }
 

@@ -184,7 +184,8 @@ TEST_CASE("Each video field of the PNX8510 has an effect", "[pnx8510]") {
            "VBSEN CEN SD_HD GAIN_Y GAIN_UV BLANK_Y DEMOFF DAC3_ADJ DAC4_ADJ CLK_IF_DIV CLK_IF_EN "
            "CLK_PROC_DIV CLK_PROC_EN"},
       {in_picture("\\nwrite enc.DEMOFF 1\\nwrite enc.audio1 0x01 4 4\\nwrite enc.audio2 0x01 6 6"),
-       "wait 5ms", "BLANK_UV audio1.CLK_IF_DIV6 audio1.CLK_PROC_DIV6 audio2.CLK_IF_DIV8 audio2.CLK_PROC_DIV8"},
+       "wait 5ms",
+       "BLANK_UV audio1.CLK_IF_DIV6 audio1.CLK_PROC_DIV6 audio2.CLK_IF_DIV8 audio2.CLK_PROC_DIV8"},
       {in_picture("\\nwrite enc.SLICE_MODE 1\\nwrite enc.video2.SLICE_MODE 1"), "wait 2ms",
        on_both("SLICE_DIR SEL")},
       {packets.bench(pal + for_both(services) + "\\nwait 20ms"), "wait 42ms",

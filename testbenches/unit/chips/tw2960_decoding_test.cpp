@@ -55,8 +55,8 @@ double bar_error(const Bt656Field& field, int rows = 1, int reach = 1, bool colo
         }
       }
       int wanted = component == 0 || color ? bars[bar][component] : 128;
-// hacktv's white is 100 %, and that of our own pattern 75 %.
-if (wanted == 235 && sum < 207 * 2 * reach * rows) wanted = 180;
+      // hacktv's white is 100 %, and that of our own pattern 75 %.
+      if (wanted == 235 && sum < 207 * 2 * reach * rows) wanted = 180;
       worst = std::max(worst, std::abs(sum / (2 * reach * rows) - wanted));
     }
   }

@@ -74,10 +74,10 @@ SlicedLine LineSync::slice(const SampleWindow& window, const SyncSettings& setti
   start_ += period_;
   if (tape_lines_ > 0) --tape_lines_;
   if (!line.sync_seen) {
- search(window);
- } else if (misses_ == 0) {
- train_.lines = 0;
- }
+    search(window);
+  } else if (misses_ == 0) {
+    train_.lines = 0;
+  }
   return line;
 }
 
