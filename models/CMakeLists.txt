@@ -5,5 +5,5 @@ target_compile_definitions(vboard_cores PRIVATE "HWY_DISABLED_TARGETS=(HWY_SSSE3
 
 vboard_layer(kernel kernel USES vboard_cores fmt::fmt)
 vboard_layer(chips chips USES vboard_kernel)
-vboard_layer(board board EXCLUDE "/systemc/" USES vboard_kernel)
+vboard_layer(board board EXCLUDE "/systemc/" USES vboard_kernel Threads::Threads)
 vboard_layer(systemc board/systemc USES vboard_board PkgConfig::SystemC)

@@ -37,6 +37,7 @@ int bus_number_in(const std::string& name) {
 Session::Session(BenchFile bench, SessionOptions options)
     : bench_(apply_matrix(std::move(bench), options.matrix)), options_(std::move(options)) {
   located({"--quantum"}, [&] { board_.set_quantum(options_.quantum); });
+  board_.set_threads(options_.threads);
   board_.on_diagnostic([this](const Diagnostic& diagnostic) { options_.print(diagnostic.line()); });
   options_.prepare(board_);
   for (const BenchFile::PartEntry& entry : bench_.parts) add_part(entry);

@@ -27,6 +27,7 @@ struct SessionOptions {
   /// Called with the empty board, before its parts are made.
   std::function<void(Board&)> prepare = [](Board&) {};
   std::vector<std::string> matrix;  ///< NAME=VALUE: which case of the bench's matrix
+  int threads = 1;                  ///< see `Board::set_threads`
 };
 
 /// Thrown by a step after which the rest cannot mean anything. Its failed check has been recorded.

@@ -1,11 +1,13 @@
 #include "vboard/board/board.hpp"
 
 #include <fmt/core.h>
+#include <sched.h>
 
 #include <algorithm>
 #include <optional>
 #include <tuple>
 
+#include "vboard/board/parallel_stepper.hpp"
 #include "vboard/kernel/error.hpp"
 #include "vboard/kernel/i2c_bus.hpp"
 #include "vboard/kernel/text.hpp"
@@ -16,6 +18,11 @@ namespace {
 [[noreturn]] void throw_mismatch(const Port& from, const Port& to) {
   throw Error(fmt::format("mismatched connection: {} ({}) cannot feed {} ({})", from.full_name(),
                           from.layout().describe(), to.full_name(), to.layout().describe()));
+}
+
+int usable_cores() {
+  cpu_set_t cores;
+  return sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) : 1;
 }
 
 bool is_open(const Port& port) { return port.layout().signal == Signal::any; }
@@ -82,6 +89,7 @@ void Board::connect(Port& from, Port& to) {
   if (auto* clock = dynamic_cast<ClockOutput*>(&from)) {
     as<ClockInput>(to, net).follow(*clock);
     clock_latency_ = std::min(clock_latency_, clock->latency());
+    sorted_ = false;
   } else if (auto* pin = dynamic_cast<OutputPin*>(&from)) {
     auto& input = as<InputPin>(to, net);
     pin->listen([&input](Time /*at*/, bool level) { input.drive(level); });
@@ -160,6 +168,28 @@ void Board::sort_by_data_flow() {
   sorted_ = true;
 }
 
+void Board::set_threads(int threads) {
+  threads_ = threads;
+  sorted_ = false;
+}
+
+void Board::plan_threads() {
+  // No more can be busy at once than there are ends of the data flow.
+  const auto is_end = [this](const Part* part) {
+    return std::any_of(flow_.begin(), flow_.end(), [&](const auto& link) { return link.second == part; }) &&
+           std::none_of(flow_.begin(), flow_.end(), [&](const auto& link) { return link.first == part; });
+  };
+  const int allowed = threads_ == 0 ? usable_cores() : threads_;
+  const int threads = std::min<int>(allowed, std::count_if(parts_.begin(), parts_.end(), is_end));
+  parallel_.reset();
+  if (threads < 2) return;
+  ParallelStepper::Links links = flow_;
+  for (const Net& net : nets_) {
+    if (net.from->layout().signal == Signal::clock) links.emplace_back(&net.from->owner(), &net.to->owner());
+  }
+  parallel_ = std::make_unique<ParallelStepper>(threads, threads_ == 0, in_flow_order_, links);
+}
+
 void Board::set_quantum(Time quantum) {
   if (quantum <= 0) throw Error("the quantum must be more than 0");
   quantum_ = std::min(quantum, longest_quantum);
@@ -172,6 +202,7 @@ void Board::start() {
     if (!parts_[index]->started()) parts_[index]->begin(*this);
   }
   sort_by_data_flow();
+  plan_threads();
   settle();
 }
 
@@ -232,7 +263,13 @@ void Board::catch_up(Time time) {
 
 void Board::step_to(Time until) {
   if (until > now_) {
-    for (Part* part : in_flow_order_) part->step(now_, until);
+    // Handing a shorter step around costs more than it saves.
+    constexpr Time shortest_shared_step = 20 * microsecond;
+    if (parallel_ && until - now_ >= shortest_shared_step && parallel_->takes_step()) {
+      parallel_->step(now_, until);
+    } else {
+      for (Part* part : in_flow_order_) part->step(now_, until);
+    }
     for (const auto& observer : observers_) observer(now_, until);
     for (Part* part : in_flow_order_) part->end_step(until);
     now_ = until;
@@ -261,9 +298,19 @@ void Board::after_each_step(std::function<void(Time, Time)> observer) {
   observers_.push_back(std::move(observer));
 }
 
-void Board::schedule(Time at, std::function<void()> action) { events_.emplace(at, std::move(action)); }
+void Board::schedule(Time at, std::function<void()> action) {
+  if (auto* later = ParallelStepper::postponed()) {
+    later->emplace_back([this, at, action = std::move(action)] { schedule(at, action); });
+    return;
+  }
+  events_.emplace(at, std::move(action));
+}
 
 void Board::post(const Diagnostic& diagnostic) {
+  if (auto* later = ParallelStepper::postponed()) {
+    later->emplace_back([this, diagnostic] { post(diagnostic); });
+    return;
+  }
   int same_code = 0;
   for (const auto* list : {&diagnostics_, &fresh_diagnostics_}) {
     for (const Diagnostic& other : *list) {

@@ -11,6 +11,8 @@
 
 namespace vboard {
 
+class ParallelStepper;
+
 /// Parts, the nets between them and their I²C buses, advanced together in the order of the data flow.
 /// It runs by itself, or under SystemC through the modules of systemc/.
 class Board : public Host {
@@ -55,6 +57,9 @@ class Board : public Host {
 
   /// The longest step. It changes the speed and no result.
   void set_quantum(Time quantum);
+  /// How many threads may advance parts that do not feed one another; 0 for as many as pay. It changes
+  /// the speed and no result. Listeners to different outputs must then share nothing.
+  void set_threads(int threads);
   void set_carrier(Carrier& carrier) { carrier_ = &carrier; }
 
   /// Starts the parts that have not been started. Running does so too.
@@ -98,6 +103,7 @@ class Board : public Host {
   void order(Part& earlier, Part& later);
   bool feeds(const Part& source, const Part& sink) const;
   void sort_by_data_flow();
+  void plan_threads();
   void step_to(Time until);
   void publish_diagnostics();
 
@@ -115,6 +121,8 @@ class Board : public Host {
   std::vector<Diagnostic> diagnostics_;
   std::vector<Diagnostic> fresh_diagnostics_;
   std::function<void(const Diagnostic&)> diagnostic_listener_;
+  std::unique_ptr<ParallelStepper> parallel_;
+  int threads_ = 1;
   Carrier* carrier_ = nullptr;
   Time quantum_ = default_quantum;
   Time clock_latency_ = never;

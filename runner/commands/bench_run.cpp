@@ -29,6 +29,7 @@ SessionOptions session_options(const Arguments& arguments, Console& console) {
   if (options.out_folder.empty()) throw Error("--out needs a folder");
   options.quantum = time_option(arguments, "quantum", options.quantum);
   options.matrix = arguments.all("matrix");
+  options.threads = arguments.number("threads", 0, 1, 256);
   options.strict = arguments.has("strict");
   if (arguments.has("timeout")) {
     options.program_timeout_s =
@@ -47,6 +48,8 @@ void start_trace(const Arguments& arguments, Session& session, std::optional<Tra
   for (const std::string& list : arguments.all("trace-ports")) {
     for (const std::string_view port : split(list, ',')) ports.emplace_back(trimmed(port));
   }
+  // The streams of a trace go into one list.
+  session.board().set_threads(1);
   const Time from = time_option(arguments, "trace-from", 0);
   const Time until = from + time_option(arguments, "trace-for", time_limit);
   located({"--trace"}, [&] {
@@ -73,6 +76,7 @@ std::vector<Option> bench_options() {
       {"set", "PART.PARAM=VALUE", "Overrides a parameter of the bench"},
       {"matrix", "NAME=VALUE", "Picks a case of the bench's matrix (default: each first value)"},
       {"quantum", "TIME", "The longest step; it changes the speed and no result (default: 200us)"},
+      {"threads", "N", "How many threads may be used; it changes no result (default: as many as pay)"},
       {"strict", "", "A warning fails the run"},
       {"timeout", "SECONDS", "The wall time that each program may take; 0 for no limit (default: 60)"},
       {"trace", "", "Writes the I2C wires to DIR/trace.vcd"},

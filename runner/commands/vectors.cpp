@@ -66,8 +66,10 @@ bool write_pin_set(BenchFile bench, const Request& request, const std::string& k
   Session session(std::move(bench), options);
   golden::PinSet set(session.board(), part_under_test(session.board(), request.part), request.ports,
                      request.folder);
-  session.board().after_each_step(
-      [&](Time /*from*/, Time until) { console.tick(until, session.planned_end()); });
+  session.board().after_each_step([&](Time /*from*/, Time until) {
+    console.show_progress(until, session.planned_end());
+    console.check_interrupt();
+  });
   session.run(session.bench().steps);
   session.finish();
   if (session.passed()) set.finish(session.bench().name, kind, request.seed.value_or(0));

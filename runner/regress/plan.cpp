@@ -107,7 +107,7 @@ std::vector<std::string> Plan::run_words(const Job& job, const std::string& out_
   std::vector<std::string> words{"run", job.bench};
   for (const std::string& choice : job.choices) words.insert(words.end(), {"--matrix", choice});
   words.insert(words.end(), options.begin(), options.end());
-  if (!out_folder.empty()) words.push_back("--out=" + out_folder);
+  if (!out_folder.empty()) words.insert(words.end(), {"--out=" + out_folder, "--threads=1"});
   return words;
 }
 
