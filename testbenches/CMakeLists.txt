@@ -3,11 +3,13 @@ file(GLOB benchmark_sources CONFIGURE_DEPENDS benchmarks/*.cpp)
 target_sources(vboard PRIVATE ${benchmark_sources})
 target_link_libraries(vboard PRIVATE vboard_systemc)
 
+if(PROJECT_IS_TOP_LEVEL)
+  add_subdirectory(firmware)
+endif()
+
 if(NOT VBOARD_TESTS)
   return()
 endif()
-
-add_subdirectory(firmware)
 
 find_package(Catch2 2 REQUIRED)
 include(Catch)

@@ -237,6 +237,11 @@ void Board::finish() {
   for (Part* part : parts_) {
     if (part->started()) part->finish();
   }
+  post_withheld();
+}
+
+void Board::post_withheld() {
+  for (Part* part : parts_) part->post_withheld();
   publish_diagnostics();
 }
 

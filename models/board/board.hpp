@@ -72,6 +72,8 @@ class Board : public Host {
   I2cTransfer transfer(int bus_number, std::vector<I2cMessage> messages);
   /// Completes the parts' files.
   void finish();
+  /// Reports the faults of chips that have not been set up. `finish` does so too.
+  void post_withheld();
 
   /// While a pin is watched, a step ends on each of its edges.
   void watch(OutputPin& pin) { watched_.push_back(&pin); }

@@ -167,7 +167,7 @@ void Chip::reset_all() {
     bank->reset();
     bank->pointer_ = 0;
   }
-  note_configuration();
+  await_configuration();
   reset();
 }
 

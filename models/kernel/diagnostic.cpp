@@ -44,7 +44,11 @@ void Fault::ripen(Time time) {
   const Time due = std::clamp(owner_.last_configured_, since_, since_ + longest_sequence) + grace_;
   if (due > time) return;
   waiting_ = false;
-  report(due, message_);
+  if (!owner_.awaits_configuration_) return report(due, message_);
+  const auto same_code = [this](const Diagnostic& each) { return each.code == code_; };
+  if (std::none_of(owner_.withheld_.begin(), owner_.withheld_.end(), same_code)) {
+    owner_.withheld_.push_back({due, owner_.name(), severity_, code_, message_});
+  }
 }
 
 }  // namespace vboard

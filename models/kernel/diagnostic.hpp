@@ -27,6 +27,7 @@ struct Diagnostic {
 ///
 /// A state that a correct sequence passes through is no fault, so a raised fault is reported only once it
 /// has stood for `grace` with no register write to the part, or for 100 ms more than `grace` despite writes.
+/// On a chip that has had no write since its reset, it is reported at the end of the run, if none came.
 /// Give the exact time of the cause, never the end of a step, and the report does not depend on the quantum.
 class Fault {
  public:

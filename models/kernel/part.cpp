@@ -1,5 +1,7 @@
 #include "vboard/kernel/part.hpp"
 
+#include <utility>
+
 #include "vboard/kernel/error.hpp"
 #include "vboard/kernel/text.hpp"
 
@@ -82,6 +84,26 @@ void Part::end_step(Time until) {
     fault->ripen(until);
     faults_waiting_ = faults_waiting_ || fault->waiting_;
   }
+}
+
+void Part::await_configuration() {
+  last_configured_ = now();
+  awaits_configuration_ = true;
+}
+
+void Part::note_configuration() {
+  last_configured_ = now();
+  if (!std::exchange(awaits_configuration_, false)) return;
+  withheld_.clear();
+  for (Fault* fault : faults_) {
+    if (!fault->standing()) continue;
+    fault->since_ = now();
+    fault->waiting_ = faults_waiting_ = true;
+  }
+}
+
+void Part::post_withheld() {
+  for (const Diagnostic& diagnostic : std::exchange(withheld_, {})) host_->post(diagnostic);
 }
 
 void Part::set_dormant(bool dormant) {

@@ -112,6 +112,8 @@ class Part {
   void begin(Host& host);
   void step(Time from, Time until);
   void end_step(Time until);
+  /// For the board, when it is clear that no configuration will come.
+  void post_withheld();
 
  protected:
   /// At time 0, with the parameters and connections in place. Throws `Error`.
@@ -124,7 +126,9 @@ class Part {
   void set_dormant(bool dormant);
   bool dormant() const { return dormant_; }
   /// Restarts the grace of its faults: the firmware is still at work.
-  void note_configuration() { last_configured_ = now(); }
+  void note_configuration();
+  /// Until the next configuration, its faults are withheld: the firmware may be busy with another chip.
+  void await_configuration();
 
  private:
   friend class ClockOutput;
@@ -146,7 +150,9 @@ class Part {
   std::vector<Parameter*> parameters_;
   std::vector<Metric> metrics_;
   std::vector<Fault*> faults_;
+  std::vector<Diagnostic> withheld_;
   Time last_configured_ = 0;
+  bool awaits_configuration_ = false;
   bool faults_waiting_ = false;
   bool started_ = false;
   bool dormant_ = false;

@@ -75,9 +75,13 @@ std::vector<std::string> with_inherited(std::vector<std::string> environment) {
   return environment;
 }
 
-/// Debian keeps i2c-tools in sbin, which is not on an ordinary user's PATH.
+/// Debian keeps i2c-tools in sbin, which is not on an ordinary user's PATH. The example drivers come last,
+/// from the build tree or from where they are installed.
 std::string search_path() {
-  return (variable("PATH").empty() ? "/usr/bin:/bin" : variable("PATH")) + ":/usr/sbin:/sbin";
+  std::error_code ignored;
+  const std::string own = std::filesystem::read_symlink("/proc/self/exe", ignored).parent_path();
+  return fmt::format("{0}:/usr/sbin:/sbin:{1}/firmware:{1}/../libexec/vboard",
+                     variable("PATH").empty() ? "/usr/bin:/bin" : variable("PATH"), own);
 }
 
 }  // namespace

@@ -62,7 +62,7 @@ std::string random_writes(Bench& bench, const std::string& chip, std::uint64_t s
 Bench::Bench(const std::string& yaml, const std::vector<std::string>& settings, Time quantum)
     : session_(parse_bench(yaml, scratch_.path("bench.yaml")), {scratch_.folder(), settings, quantum}) {
   const std::string failures = attempt(session_.bench().steps);
-  INFO(failures << warnings());
+  INFO(failures << (failures.empty() ? "" : warnings()));
   CHECK(failures.empty());
 }
 
@@ -84,7 +84,7 @@ std::string Bench::attempt(const std::string& steps) {
 
 void Bench::run(const std::string& steps) {
   const std::string failures = attempt(steps);
-  INFO(failures << warnings());
+  INFO(failures << (failures.empty() ? "" : warnings()));
   CHECK(failures.empty());
 }
 
@@ -99,6 +99,7 @@ std::string Bench::text(const std::string& name) {
 }
 
 std::string Bench::warnings() const {
+  session_.board().post_withheld();
   std::string lines;
   for (const Diagnostic& each : session_.board().diagnostics()) {
     if (each.severity == Severity::warning) lines += each.line() + "\n";
@@ -107,6 +108,7 @@ std::string Bench::warnings() const {
 }
 
 std::string Bench::diagnostic(const std::string& code) const {
+  session_.board().post_withheld();
   for (const Diagnostic& each : session_.board().diagnostics()) {
     if (each.code == code) return each.message;
   }

@@ -63,7 +63,8 @@ class Bench {
   std::string attempt(const std::vector<Phrase>& steps);
 
   Scratch scratch_;
-  Session session_;
+  // Asking for the diagnostics counts as the end of the run, which releases those that were withheld.
+  mutable Session session_;
   std::list<Tap> taps_;
 };
 
