@@ -19,6 +19,10 @@ endif()
 # No fused multiply-add: the few floating-point set-up calculations must round alike on every machine.
 set(VBOARD_COMPILE_OPTIONS -Wall -Wextra -Werror -Wno-missing-field-initializers -ffp-contract=off
                            -fno-semantic-interposition)
+# A newer compiler's new warning must not stop the build of a project that only uses this one.
+if(NOT PROJECT_IS_TOP_LEVEL)
+  list(REMOVE_ITEM VBOARD_COMPILE_OPTIONS -Werror)
+endif()
 # GCC 12 sees overlapping copies in ordinary std::string code under C++20 (GCC bug 105329).
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
   list(APPEND VBOARD_COMPILE_OPTIONS -Wno-restrict)
