@@ -22,10 +22,13 @@ install(DIRECTORY models/cores models/kernel models/chips models/board stimuli g
         DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/vboard
         FILES_MATCHING REGEX "\\.h(pp)?$" REGEX "/(benches|examples|manifests|recipes|rtl|starters|twins)$" EXCLUDE)
 
+# Each keeps its path in the source tree, so that the manual's commands work in either place.
 set(data ${CMAKE_INSTALL_DATADIR}/vboard)
-install(DIRECTORY stimuli/recipes testbenches/benches testbenches/examples golden/manifests rtl_bridge/rtl
-                  rtl_bridge/examples DESTINATION ${data} USE_SOURCE_PERMISSIONS)
-install(FILES rtl_bridge/dpi/vboard_pkg.sv DESTINATION ${data}/dpi)
+foreach(folder stimuli/recipes golden/benches golden/manifests rtl_bridge/examples rtl_bridge/rtl testbenches/benches
+               testbenches/examples testbenches/firmware testbenches/mistakes testbenches/regression)
+  install(DIRECTORY ${folder}/ DESTINATION ${data}/${folder} USE_SOURCE_PERMISSIONS)
+endforeach()
+install(FILES rtl_bridge/dpi/vboard_pkg.sv DESTINATION ${data}/rtl_bridge/dpi)
 install(DIRECTORY docs TYPE DOC)
 install(FILES README.md TYPE DOC OPTIONAL)
 

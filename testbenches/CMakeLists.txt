@@ -34,3 +34,10 @@ file(GLOB_RECURSE benches CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}
 foreach(bench IN LISTS benches)
   add_test(NAME ${bench} COMMAND vboard run ${CMAKE_CURRENT_SOURCE_DIR}/${bench} --strict --out out/${bench})
 endforeach()
+
+# The commands on these pages of the manual are run as they stand.
+foreach(page hardware install sixth-chip verification)
+  add_test(NAME docs/${page}.md COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/run_page.py ${PROJECT_SOURCE_DIR}/docs/${page}.md
+                                        --build ${PROJECT_BINARY_DIR})
+  set_tests_properties(docs/${page}.md PROPERTIES TIMEOUT 600 SKIP_REGULAR_EXPRESSION "SKIPPED:")
+endforeach()

@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
-#include "vboard/kernel/chip.hpp"
 #include "vboard/kernel/error.hpp"
 #include "vboard/kernel/text.hpp"
 
@@ -52,7 +51,10 @@ PinSet::PinSet(Board& board, Part& part, const std::vector<std::string>& outputs
     const bool wanted = chosen.empty() || std::count(chosen.begin(), chosen.end(), port) != 0;
     if (wanted && dynamic_cast<Output*>(port) != nullptr) record(*port, *port);
   }
-  watch_registers();
+  if (const auto* chip = dynamic_cast<const Chip*>(&part)) {
+    watch_registers(*chip);
+    watch_bus(*chip);
+  }
   watch_pins();
 }
 
@@ -73,10 +75,8 @@ void PinSet::record(const Port& port, Port& source) {
   });
 }
 
-void PinSet::watch_registers() {
-  const auto* chip = dynamic_cast<const Chip*>(&part_);
-  for (std::size_t index = 0; chip != nullptr && index < chip->banks().size(); ++index) {
-    RegisterBank* bank = chip->banks()[index];
+void PinSet::watch_registers(const Chip& chip) {
+  for (RegisterBank* bank : chip.banks()) {
     bank->listen([this, bank](int address, std::uint8_t value, bool written) {
       events_.push_back({board_.now(), written ? Event::Kind::write : Event::Kind::read, bank->i2c_address(),
                          address, value});
@@ -90,6 +90,37 @@ void PinSet::watch_registers() {
       }
       register_text_ += '\n';
     });
+  }
+}
+
+void PinSet::watch_bus(const Chip& chip) {
+  board_.bus(chip.bus_number()).listen([this, &chip, selected = false](const I2cEvent& event) mutable {
+    const auto addressed = [&](const RegisterBank* bank) { return bank->i2c_address() == event.byte >> 1; };
+    if (event.kind == I2cEvent::Kind::address)
+      selected = std::any_of(chip.banks().begin(), chip.banks().end(), addressed);
+    add_i2c_levels(event, selected);
+  });
+}
+
+/// SCL is low for the first half of each bit. The chip's own bits are checked; all others are driven.
+void PinSet::add_i2c_levels(const I2cEvent& event, bool selected) {
+  using Kind = I2cEvent::Kind;
+  const int bits = event.kind == Kind::stop ? 1 : event.kind == Kind::address ? 10 : 9;
+  const Time quarter = (event.end - event.begin) / bits / 4;
+  const unsigned on_wire = event.kind == Kind::stop ? 0 : 1 << 9 | event.byte << 1 | (event.acknowledged ? 0 : 1);
+  const unsigned from_chip = !selected || event.kind == Kind::stop ? 0 : event.kind == Kind::read ? 0x1FE : 1;
+  for (int n = 0; n < bits; ++n) {
+    const auto add = [&](int quarters, Event::Kind kind, unsigned value) {
+      events_.push_back({event.begin + (4 * n + quarters) * quarter, kind, 0, 0, static_cast<int>(value)});
+    };
+    const int bit = bits - 1 - n;
+    const unsigned sda = (on_wire | from_chip) >> bit & 1;
+    const bool start = bit == 9, stop = event.kind == Kind::stop;
+    if (!start) add(1, Event::Kind::drive_i2c, sda);
+    add(2, Event::Kind::drive_i2c, 2 | sda);
+    add(3, Event::Kind::check_sda, (on_wire | ~from_chip) >> bit & 1);
+    if (start || stop) add(3, Event::Kind::drive_i2c, 2 | (sda ^ 1));
+    if (!stop) add(4, Event::Kind::drive_i2c, start ? 0 : sda);
   }
 }
 
@@ -192,7 +223,6 @@ void PinSet::finish(const std::string& name, const std::string& kind, std::uint6
        {"kind", kind},
        {"summary", fmt::format("The pins of a {} for {}", part_.type(), format_time(outline_.length))},
        {"fidelity", "model"},
-       {"specification", fmt::format("docs/chips/{}.md", part_.type())},
        {"seed", seed},
        {"module", outline_.module},
        {"latency", "included: every element has its own time, in its port's .clock.hex"},

@@ -8,6 +8,8 @@
 
 #include "vboard/golden/recorder.hpp"
 #include "vboard/golden/vectors/manifest.hpp"
+#include "vboard/kernel/chip.hpp"
+#include "vboard/kernel/i2c_bus.hpp"
 
 namespace vboard::golden {
 
@@ -25,12 +27,12 @@ struct PinSetOutline {
 
   /// A row of events.hex.
   struct Event {
-    enum class Kind { write, read, drive_pin, check_pin };
+    enum class Kind { write, read, drive_pin, check_pin, drive_i2c, check_sda };
     Time time = 0;
     Kind kind = Kind::write;
     int unit = 0;  ///< an I²C address, or an index into the input or output pins
     int address = 0;
-    int value = 0;
+    int value = 0;  ///< for `drive_i2c`, SCL in bit 1 and SDA in bit 0
   };
 
   std::string name;
@@ -68,7 +70,9 @@ class PinSet {
   };
 
   void record(const Port& port, Port& source);
-  void watch_registers();
+  void watch_registers(const Chip& chip);
+  void watch_bus(const Chip& chip);
+  void add_i2c_levels(const I2cEvent& event, bool selected);
   void watch_pins();
   void add_pin_checks();
   void write_events();

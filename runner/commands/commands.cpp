@@ -9,6 +9,7 @@
 #include "vboard/kernel/error.hpp"
 #include "vboard/kernel/text.hpp"
 #include "vboard/runner/commands/arguments.hpp"
+#include "vboard/runner/commands/console.hpp"
 
 namespace vboard::commands {
 namespace {
@@ -74,6 +75,9 @@ int main(int argc, char** argv) {
     return status;
   } catch (const HelpShown&) {
     return exit_passed;
+  } catch (const Interrupted& interruption) {
+    std::fputs("vboard: interrupted; unfinished files were dropped\n", stderr);
+    return 128 + interruption.signal;
   } catch (const std::bad_alloc&) {
     std::fputs("vboard: error: out of memory\n", stderr);
   } catch (const std::exception& error) {

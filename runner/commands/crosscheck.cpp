@@ -45,6 +45,16 @@ const Twin& twin_with_ports_of(const rtl::Module& module) {
   return *fitting.front();
 }
 
+/// The commonest mismatch is a pipeline of another depth.
+void suggest_latency(Twin twin, rtl::Module& module, std::uint64_t seed, std::size_t cycles) {
+  constexpr int deepest = 64;
+  const int tried = twin.latency;
+  for (twin.latency = 0; twin.latency <= deepest; ++twin.latency) {
+    if (twin.latency == tried || rtl::run_lockstep(twin, module, seed, std::min(cycles, golden::standard_cycles)).mismatch) continue;
+    return fmt::print("{:<19}Its pipeline seems to have another depth: try --latency {}\n", "", twin.latency);
+  }
+}
+
 struct Run {
   std::uint64_t seed = 0;
   std::size_t cycles = 0;
@@ -98,7 +108,9 @@ int crosscheck(const Words& words) {
     const auto module = rtl::compile_module(arguments.all("rtl"), arguments.get("top"));
     Twin twin = chosen != nullptr ? *chosen : twin_with_ports_of(*module);
     if (latency >= 0) twin.latency = latency;
-    return run.check(twin, *module) ? exit_passed : exit_failed;
+    if (run.check(twin, *module)) return exit_passed;
+    suggest_latency(twin, *module, run.seed, run.cycles);
+    return exit_failed;
   }
   if (arguments.has("top") || arguments.has("latency")) throw Error("--top and --latency need --rtl");
   bool passed = true;

@@ -44,7 +44,7 @@ int new_bench(const Words& words) {
     throw Error(path.string() + " exists already: give another name");
   }
   write_file(path, starter_for(chip));
-  fmt::print("Wrote {}. Run it with: vboard run {}\n", path.string(), regress::shell_line({path}));
+  fmt::print("Wrote {}. Run it with: {}\n", path.string(), regress::own_command({"run", path}));
   return exit_passed;
 }
 

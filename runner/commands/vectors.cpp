@@ -70,7 +70,11 @@ bool write_pin_set(BenchFile bench, const Request& request, const std::string& k
     console.show_progress(until, session.planned_end());
     console.check_interrupt();
   });
-  session.run(session.bench().steps);
+  try {
+    session.run(session.bench().steps);
+  } catch (const RunEnded&) {
+    return false;
+  }
   session.finish();
   if (session.passed()) set.finish(session.bench().name, kind, request.seed.value_or(0));
   return session.passed();

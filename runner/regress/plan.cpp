@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cctype>
+#include <cerrno>
 #include <filesystem>
 
 #include "vboard/golden/vectors/manifest.hpp"
@@ -112,7 +113,12 @@ std::vector<std::string> Plan::run_words(const Job& job, const std::string& out_
 }
 
 std::string repeat_command(const Plan& plan, const Job& job) {
-  return "vboard " + shell_line(plan.run_words(job, ""));
+  return own_command(plan.run_words(job, ""));
+}
+
+std::string own_command(std::vector<std::string> words) {
+  words.insert(words.begin(), program_invocation_name);
+  return shell_line(words);
 }
 
 std::string shell_line(const std::vector<std::string>& words) {

@@ -83,6 +83,8 @@ std::string tally(const std::vector<Result>& results);
 std::string repeat_command(const Plan& plan, const Job& job);
 
 std::string shell_line(const std::vector<std::string>& words);
+/// A shell line that runs this program, under the name by which the user ran it.
+std::string own_command(std::vector<std::string> words);
 /// The path of the running program.
 std::string own_program();
 

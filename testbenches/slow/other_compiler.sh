@@ -3,9 +3,6 @@
 # scalar and SIMD, must be those in golden/manifests, which an optimised g++ build wrote.
 set -euo pipefail
 cd "$(dirname "$0")/../.."
-# shellcheck source=scripts/packages.sh
-source scripts/packages.sh
-install_missing clang
 
 work=$PWD/build-clang
 mkdir -p "$work/project"
