@@ -41,3 +41,7 @@ foreach(page hardware install sixth-chip verification)
                                         --build ${PROJECT_BINARY_DIR})
   set_tests_properties(docs/${page}.md PROPERTIES TIMEOUT 600 SKIP_REGULAR_EXPRESSION "SKIPPED:")
 endforeach()
+
+add_test(NAME regression COMMAND vboard regress ${CMAKE_CURRENT_SOURCE_DIR}/regression --strict --fresh --jobs 2
+                                 --out out/regression)
+set_tests_properties(regression PROPERTIES PROCESSORS 2)

@@ -107,7 +107,8 @@ void PinSet::add_i2c_levels(const I2cEvent& event, bool selected) {
   using Kind = I2cEvent::Kind;
   const int bits = event.kind == Kind::stop ? 1 : event.kind == Kind::address ? 10 : 9;
   const Time quarter = (event.end - event.begin) / bits / 4;
-  const unsigned on_wire = event.kind == Kind::stop ? 0 : 1 << 9 | event.byte << 1 | (event.acknowledged ? 0 : 1);
+  const unsigned on_wire =
+      event.kind == Kind::stop ? 0 : 1 << 9 | event.byte << 1 | (event.acknowledged ? 0 : 1);
   const unsigned from_chip = !selected || event.kind == Kind::stop ? 0 : event.kind == Kind::read ? 0x1FE : 1;
   for (int n = 0; n < bits; ++n) {
     const auto add = [&](int quarters, Event::Kind kind, unsigned value) {

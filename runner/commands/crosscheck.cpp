@@ -50,7 +50,9 @@ void suggest_latency(Twin twin, rtl::Module& module, std::uint64_t seed, std::si
   constexpr int deepest = 64;
   const int tried = twin.latency;
   for (twin.latency = 0; twin.latency <= deepest; ++twin.latency) {
-    if (twin.latency == tried || rtl::run_lockstep(twin, module, seed, std::min(cycles, golden::standard_cycles)).mismatch) continue;
+    if (twin.latency == tried ||
+        rtl::run_lockstep(twin, module, seed, std::min(cycles, golden::standard_cycles)).mismatch)
+      continue;
     return fmt::print("{:<19}Its pipeline seems to have another depth: try --latency {}\n", "", twin.latency);
   }
 }

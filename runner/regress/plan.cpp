@@ -112,9 +112,7 @@ std::vector<std::string> Plan::run_words(const Job& job, const std::string& out_
   return words;
 }
 
-std::string repeat_command(const Plan& plan, const Job& job) {
-  return own_command(plan.run_words(job, ""));
-}
+std::string repeat_command(const Plan& plan, const Job& job) { return own_command(plan.run_words(job, "")); }
 
 std::string own_command(std::vector<std::string> words) {
   words.insert(words.begin(), program_invocation_name);

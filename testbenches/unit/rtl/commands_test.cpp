@@ -59,6 +59,15 @@ TEST_CASE("A core's vector set is verified against its digests and against the m
   CHECK_THAT(desk.run("vboard vectors write fir --out d --cycles 1e99", 2), Contains("--cycles"));
 }
 
+TEST_CASE("Every standard set has the bits of its checked-in manifest", "[manifests]") {
+  const Desk desk;
+  INFO("If the change is meant, run golden/update_manifests.sh");
+  const std::string folder = "'" + test::source_path("golden/manifests") + "'";
+  CHECK(desk.run("vboard vectors list | sed 's/ .*/.json/' | sort") == desk.run("ls " + folder + " | sort"));
+  desk.run("status=0; for file in " + folder +
+           "/*; do vboard vectors verify --model-only \"$file\" || status=1; done; exit $status");
+}
+
 TEST_CASE("A user's bench gives a pin set whose testbench tells right from wrong", "[vectors]") {
   const Desk desk;
   desk.write("mine.yaml", std::string(short_bench) + R"(steps: |
@@ -89,27 +98,42 @@ TEST_CASE("A user's bench gives a pin set whose testbench tells right from wrong
       desk.run("sed -i 's/_00ff_1a/_00ff_1b/' b/events.hex && vvp testbench +vectors=a +stand_in=b", 1),
       Contains("register 0xff"));
   desk.run("vvp testbench +vectors=nowhere", 1);
+  CHECK_THAT(desk.run("mkdir seen && vvp testbench +vectors=a +stand_in=b +actual=seen", 1),
+             Contains("2 values differ"));
+  desk.run("cmp b/out_sdo.hex seen/out_sdo.hex");
+
+  // The stand-in of b now withholds each acknowledge.
+  desk.run("iverilog -g2012 -DI2C_PINS -o testbench a/testbench.sv a/stand_in.sv");
+  CHECK_THAT(
+      desk.run(
+          "sed -i 's/_05_00_0000_00/_05_00_0000_01/' b/events.hex && vvp testbench +vectors=a +stand_in=b",
+          1),
+      Contains("sda_out at"));
+  if (!test::available("sigrok-cli")) return;
+  desk.write("wires.sv", R"(module wires;
+  initial begin $dumpfile("wires.vcd"); $dumpvars(0, testbench.scl, testbench.sda); #(64'd200_000_000_000) $finish; end
+endmodule)");
+  CHECK_THAT(
+      desk.run("iverilog -g2012 -DI2C_PINS -o testbench a/testbench.sv a/stand_in.sv wires.sv && "
+               "vvp testbench +vectors=a && sigrok-cli -I vcd:downsample=100000000 -i wires.vcd "
+               "-P i2c:scl=scl:sda=sda -A i2c=addr-data | cut -d' ' -f2- | xargs"),
+      Contains("Start Write Address write: 68 ACK Data write: 00 ACK Data write: FF ACK Start repeat Read "
+               "Address read: 68 ACK Data read: 1A NACK Stop"));
 }
 
 TEST_CASE("Crosscheck takes a user's module, and draws the first mismatch", "[crosscheck]") {
   if (!test::available("verilator")) return;
   const Desk desk;
-  CHECK_THAT(desk.run("vboard crosscheck --cycles 500 --seed 9"),
-             Contains("sdi-crc") && !Contains("MISMATCH"));
   CHECK_THAT(
-      desk.run("vboard crosscheck fir --ports > mine.sv && vboard crosscheck --rtl mine.sv --top vboard_fir",
-               1),
-      Contains("MISMATCH in case impulses-and-overload, cycle 1: filtered is 0x0, expected 0x1"));
+      desk.run("vboard crosscheck fir --ports > mine.sv && verilator --lint-only mine.sv && cat mine.sv"),
+      Contains("output logic signed [15:0] filtered"));
+  CHECK_THAT(desk.run("vboard crosscheck --latency 4 --rtl '" +
+                          test::source_path("rtl_bridge/rtl/vboard_fir.sv") + "'",
+                      1),
+             Contains("MISMATCH in case impulses-and-overload, cycle 0: filtered is 0x1, expected 0x0") &&
+                 Contains("try --latency 3"));
   CHECK_THAT(desk.read("out/crosscheck/fir.vcd"), Contains("filtered_expected") && Contains("#40\n0c\n1m\n"));
   CHECK_THAT(desk.run("vboard crosscheck fir --rtl absent.sv", 2), Contains("absent.sv"));
-}
-
-TEST_CASE("The RTL camera brings up the TW6872 over its own I2C wires", "[rtl]") {
-  if (!test::available("verilator")) return;
-  const Desk desk;
-  const std::string run =
-      "vboard run --strict '" + test::source_path("rtl_bridge/examples/camera/camera.yaml") + "'";
-  CHECK_THAT(desk.run(run), Contains("6 of 6 checks held"));
 }
 
 TEST_CASE("Every starter bench passes, and none overwrites a file", "[new]") {
