@@ -32,7 +32,12 @@ catch_discover_tests(vboard_tests PROPERTIES TIMEOUT 600 SKIP_REGULAR_EXPRESSION
 
 file(GLOB_RECURSE benches CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} benches/*.yaml)
 foreach(bench IN LISTS benches)
-  add_test(NAME ${bench} COMMAND vboard run ${CMAKE_CURRENT_SOURCE_DIR}/${bench} --strict --out out/${bench})
+  file(STRINGS ${bench} matrix REGEX "^matrix:")
+  set(verb run)
+  if(matrix)
+    set(verb regress --fresh --jobs 1)
+  endif()
+  add_test(NAME ${bench} COMMAND vboard ${verb} ${CMAKE_CURRENT_SOURCE_DIR}/${bench} --strict --out out/${bench})
 endforeach()
 
 # The commands on these pages of the manual are run as they stand.

@@ -3,7 +3,6 @@ parts:
   src:    {type: hdmi_source, format: 480p, pattern: random}
   rx:     {type: ad9380}
   screen: {type: video_analyzer}
-  i2c0:   {type: i2c_bus, rate: 400kHz}
 connect:
   - src.out -> rx.tmds
   - rx.pixels -> screen.in

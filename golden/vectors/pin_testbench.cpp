@@ -37,7 +37,8 @@ module tb_player #(parameter WIDTH = 1, COUNT = 1, RUNS = 1, HAS_DATA = 1, STEM 
   int index = 0;
 
   initial begin
-    if (!$value$plusargs(OPTION, folder) && !$value$plusargs("vectors=%s", folder)) folder = ".";
+    if (!$value$plusargs(OPTION, folder))
+      if (!$value$plusargs("vectors=%s", folder)) folder = ".";
     if (HAS_DATA) $readmemh($sformatf("%s/%s.hex", folder, STEM), elements);
     $readmemh($sformatf("%s/%s.clock.hex", folder, STEM), runs);
     for (int run = 0; run < RUNS; run++) begin
@@ -171,7 +172,8 @@ module {module} (
   int tb_next;
 
   initial begin
-    if (!$value$plusargs("stand_in=%s", tb_folder) && !$value$plusargs("vectors=%s", tb_folder)) tb_folder = ".";
+    if (!$value$plusargs("stand_in=%s", tb_folder))
+      if (!$value$plusargs("vectors=%s", tb_folder)) tb_folder = ".";
     $readmemh($sformatf("%s/events.hex", tb_folder), tb_events);
     for (int tb_n = 0; tb_n < {events}; tb_n++) begin
       `TB_WAIT_UNTIL(tb_events[tb_n][103:40] - 64'd3)

@@ -9,6 +9,7 @@
 #include "vboard/runner/commands/commands.hpp"
 #include "vboard/runner/doctor.hpp"
 #include "vboard/runner/firmware/program.hpp"
+#include "vboard/runner/matrix.hpp"
 #include "vboard/runner/report/report.hpp"
 #include "vboard/runner/steps/step.hpp"
 #include "vboard/runner/trace.hpp"
@@ -87,7 +88,13 @@ std::vector<Option> bench_options() {
 }
 
 int run_bench(const Arguments& arguments, Console& console, const std::function<void(Session&)>& then) {
-  Session session(read_bench(arguments.positional().front()), session_options(arguments, console));
+  BenchFile bench = read_bench(arguments.positional().front());
+  if (const auto cases = matrix_cases(bench); cases.size() > 1 && !arguments.has("matrix")) {
+    console.print(
+        fmt::format("This is the first of {} cases ({}): --matrix picks another, and regress runs all",
+                    cases.size(), join(cases.front(), ", ")));
+  }
+  Session session(std::move(bench), session_options(arguments, console));
   // Found out now, rather than after a long run.
   OutputFile(session.options().out_folder + "/report.json").write("");
   std::optional<Trace> trace;

@@ -148,7 +148,7 @@ TEST_CASE("Every starter bench passes, and none overwrites a file", "[new]") {
 
 constexpr const char* matrix_bench = R"(
 matrix:
-  tx.address: [0x68, 0x69]
+  cam.pattern: [bars, random]
   mode: [{format: 625i, code: 0x1A}, {format: 525i, code: 0x1B}]
 parts:
   cam: {type: video_source, format: ${format}}
@@ -167,10 +167,10 @@ TEST_CASE("A regression gives the same results whole and in shards, and says how
   CHECK_THAT(desk.run("vboard regress benches --out whole", 1), Contains("2 passed, 2 failed, 1 error"));
   CHECK_THAT(desk.read("whole/junit.xml"),
              Contains(R"(tests="5" failures="2" errors="1")") &&
-                 Contains("&lt;a&gt; &amp; b.yaml [tx.address=0x69, mode=525i]"));
+                 Contains("&lt;a&gt; &amp; b.yaml [cam.pattern=random, mode=525i]"));
   CHECK_THAT(desk.read("whole/summary.html"),
              Contains("Register coverage") && Contains("--matrix mode=525i") && !Contains("<a>"));
-  CHECK_THAT(desk.run("vboard regress benches --out whole | grep '^  vboard run.*0x69' | sh", 1),
+  CHECK_THAT(desk.run("vboard regress benches --out whole | grep '^  vboard run.*random' | sh", 1),
              Contains("0x1B"));
 
   desk.run("vboard regress benches --shard 1/2 --out one; vboard regress benches --shard 2/2 --out two", 0);
@@ -180,6 +180,8 @@ TEST_CASE("A regression gives the same results whole and in shards, and says how
   CHECK_THAT(desk.run("vboard regress benches --merge two --out part", 1), Contains("3 not run"));
 
   CHECK_THAT(desk.run("vboard regress benches --shard 3/2", 2), Contains("--shard"));
+  CHECK_THAT(desk.run("vboard run benches/deep/*.yaml"),
+             Contains("first of 4 cases (cam.pattern=bars, mode=625i)"));
   CHECK_THAT(desk.run("vboard run benches/deep/*.yaml --matrix mode=626i", 2), Contains("625i"));
   desk.write("huge.yaml",
              "parts: {tx: {type: tw6872}}\nmatrix: {a: &ten [0,1,2,3,4,5,6,7,8,9], b: *ten, c: *ten, d: "
