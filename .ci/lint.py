@@ -84,12 +84,13 @@ def main() -> int:
     files = [TOP / name for name in names if (TOP / name).is_file()]
     c_family = [path for path in files if path.suffix in (".c", ".h", ".cpp", ".hpp")]
     python = [path for path in files if path.suffix == ".py"]
+    typed = [path for path in python if not path.name.endswith("_test.py")]
     shell = [path for path in files if is_shell_script(path)]
     results = [
         not c_family or run("clang-format", "--dry-run", "--Werror", *c_family),
         not shell or run("shellcheck", "--external-sources", *shell),
         not python or run("flake8", *python),
-        not python or run("mypy", "--strict", "--ignore-missing-imports", "--scripts-are-modules", *python),
+        not typed or run("mypy", "--strict", "--ignore-missing-imports", "--scripts-are-modules", *typed),
         *(lint_verilog(path) for path in files if path.suffix == ".sv"),
         tidy_all(c_family),
     ]

@@ -17,7 +17,7 @@ include(GNUInstallDirs)
 # In the order in which a linker needs them.
 set(layers runner rtl golden stimuli systemc board chips kernel cores)
 list(TRANSFORM layers PREPEND vboard_)
-install(TARGETS vboard vboard_all vboard_dpi ${layers} EXPORT vboard INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+install(TARGETS vboard vboard_all vboard_c vboard_dpi ${layers} EXPORT vboard INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(DIRECTORY models/cores models/kernel models/chips models/board stimuli golden rtl_bridge runner
         DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/vboard
         FILES_MATCHING REGEX "\\.h(pp)?$" REGEX "/(benches|examples|manifests|recipes|rtl|starters|twins)$" EXCLUDE)

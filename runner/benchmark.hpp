@@ -12,6 +12,8 @@ namespace vboard::benchmark {
 /// user asked for. Returns the clocks per CPU second of the best of three rounds. The CPU time of child
 /// processes that have been waited for counts too, so `work` may run a peer tool.
 double clocks_per_second(const std::function<std::uint64_t()>& work);
+/// The same for each second on the wall, for work that uses several cores.
+double clocks_per_wall_second(const std::function<std::uint64_t()>& work);
 
 struct Result {
   std::string name;  ///< "tw6872 1080p60"

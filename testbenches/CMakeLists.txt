@@ -50,3 +50,10 @@ endforeach()
 add_test(NAME regression COMMAND vboard regress ${CMAKE_CURRENT_SOURCE_DIR}/regression --strict --fresh --jobs 2
                                  --out out/regression)
 set_tests_properties(regression PROPERTIES PROCESSORS 2)
+
+find_program(VBOARD_PYTHON python3 REQUIRED)
+file(GLOB command_tests CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} command/*_test.py)
+foreach(script IN LISTS command_tests)
+  add_test(NAME ${script} COMMAND ${VBOARD_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/${script} -v)
+  set_tests_properties(${script} PROPERTIES ENVIRONMENT VBOARD_BUILD=${PROJECT_BINARY_DIR})
+endforeach()

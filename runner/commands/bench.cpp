@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <array>
+#include <chrono>
 #include <ctime>
 #include <map>
 #include <nlohmann/json.hpp>
@@ -40,6 +41,45 @@ double cpu_seconds() {
          static_cast<double>(children.ru_utime.tv_usec + children.ru_stime.tv_usec) * 1e-6;
 }
 
+double wall_seconds() {
+  return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
+}
+
+double best_rate(const std::function<std::uint64_t()>& work, double (&seconds)(), double span) {
+  constexpr int rounds = 3;
+  work();
+  double best = 0;
+  for (int round = 0; round < rounds; ++round) {
+    const double began = seconds();
+    double clocks = 0;
+    double spent = 0;
+    do {
+      clocks += static_cast<double>(work());
+      spent = seconds() - began;
+    } while (spent < span / rounds);
+    best = std::max(best, clocks / spent);
+  }
+  return best;
+}
+
+/// From a chain of additions, of which each takes a cycle and waits for the one before.
+double processor_hz() {
+  static const double hertz = best_rate(
+      [] {
+        constexpr std::uint64_t additions = 1 << 22;
+        std::uint64_t sum = 1;
+#pragma GCC unroll 16
+        for (std::uint64_t index = 0; index < additions; ++index) {
+          std::uint64_t term = 1;
+          asm volatile("" : "+r"(sum), "+r"(term));
+          sum += term;
+        }
+        return additions;
+      },
+      cpu_seconds, 0.06);
+  return hertz;
+}
+
 Json entry_of(const std::string& group, const Result& result) {
   const auto ratio_to = [&](double rate) {
     return rate > 0 ? Json(result.clocks_per_second / rate) : Json();
@@ -50,6 +90,7 @@ Json entry_of(const std::string& group, const Result& result) {
           {"name", result.name},
           {"million_clocks_per_s", result.clocks_per_second / 1e6},
           {"ns_per_clock", 1e9 / result.clocks_per_second},
+          {"cycles_per_clock", processor_hz() / result.clocks_per_second},
           {"real_time_multiple", ratio_to(result.real_time_hz)},
           {"baseline", result.baseline},
           {"baseline_million_clocks_per_s", result.baseline_clocks_per_second / 1e6},
@@ -93,9 +134,10 @@ TextRows rows_of(const Json& results) {
     const double figure = value.get<double>();
     return figure >= 1000 ? fmt::format("{:.0f}{}", figure, suffix) : fmt::format("{:.3g}{}", figure, suffix);
   };
-  TextRows rows = {{"Case", "M clocks/s", "ns/clock", "Real time", "Ratio", "Baseline", "Peak MB", "Note"}};
+  TextRows rows = {
+      {"Case", "M clocks/s", "Cycles/clock", "Real time", "Ratio", "Baseline", "Peak MB", "Note"}};
   for (const Json& each : results) {
-    rows.push_back({each["name"], number(each["million_clocks_per_s"]), number(each["ns_per_clock"]),
+    rows.push_back({each["name"], number(each["million_clocks_per_s"]), number(each["cycles_per_clock"]),
                     number(each["real_time_multiple"], "x"), number(each["ratio_to_baseline"], "x"),
                     each["baseline"], fmt::format("{:.0f}", each["group_peak_mb"].get<double>()),
                     each["note"]});
@@ -110,20 +152,11 @@ Group::Group(std::string name, std::function<std::vector<Result>()> run) {
 }
 
 double clocks_per_second(const std::function<std::uint64_t()>& work) {
-  constexpr int rounds = 3;
-  work();
-  double best = 0;
-  for (int round = 0; round < rounds; ++round) {
-    const double began = cpu_seconds();
-    double clocks = 0;
-    double spent = 0;
-    do {
-      clocks += static_cast<double>(work());
-      spent = cpu_seconds() - began;
-    } while (spent < seconds_per_measurement / rounds);
-    best = std::max(best, clocks / spent);
-  }
-  return best;
+  return best_rate(work, cpu_seconds, seconds_per_measurement);
+}
+
+double clocks_per_wall_second(const std::function<std::uint64_t()>& work) {
+  return best_rate(work, wall_seconds, seconds_per_measurement);
 }
 
 }  // namespace vboard::benchmark
@@ -159,7 +192,7 @@ int bench(const Words& words) {
   if (arguments.has("json")) {
     fmt::print("{}", json);
   } else {
-    fmt::print("{}\nPer CPU second of one core, with the {} cores.\n",
+    fmt::print("{}\nPer CPU second of one core unless noted, with the {} cores.\n",
                arguments.has("markdown") ? markdown_table(rows_of(results)) : aligned(rows_of(results)),
                simd::target_name());
   }

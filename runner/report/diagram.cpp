@@ -12,9 +12,9 @@
 namespace vboard::report {
 namespace {
 
-constexpr int box_width = 130;
+constexpr int box_width = 132;
 constexpr int box_height = 46;
-constexpr int column_pitch = 200;
+constexpr int column_pitch = 218;
 constexpr int row_pitch = 70;
 constexpr int margin = 4;
 
@@ -63,12 +63,20 @@ Placement place(const Board& board, const std::vector<Finding>& findings) {
   return cells;
 }
 
-std::string wire(const Cell& from, const Cell& to, const std::vector<const Board::Net*>& nets) {
+bool carries_sound(const Board::Net& net) {
+  const Signal signal = net.from->layout().signal;
+  return signal == Signal::i2s || signal == Signal::spdif || net.from->name().starts_with("aout") ||
+         net.from->owner().type() == "audio_source";
+}
+
+/// It arrives `depth` below the top of its box.
+std::string wire(const Cell& from, const Cell& to, int depth, const std::vector<const Board::Net*>& nets) {
   const int x0 = from.left() + box_width;
   const int y0 = from.top() + box_height / 2;
   const int x1 = to.left();
-  const int y1 = to.top() + box_height / 2;
-  const int gap = column_pitch - box_width;
+  const int y1 = to.top() + depth;
+  const int bend = x1 - (column_pitch - box_width);
+  constexpr int bend_width = 30;
   std::vector<std::string> names(nets.size());
   std::transform(nets.begin(), nets.end(), names.begin(), [](const Board::Net* net) {
     return net->from->full_name() + " -> " + net->to->full_name();
@@ -80,11 +88,13 @@ std::string wire(const Cell& from, const Cell& to, const std::vector<const Board
         from.left() + box_width / 2, from.top() + box_height, below, x1 + box_width / 2,
         to.top() + box_height, escaped(join(names, "\n")));
   }
+  const std::string& port = nets.front()->to->name();
   return fmt::format(
-      R"(<path class="net" d="M{0} {1}H{2}C{3} {1} {3} {4} {5} {4}m-6 -4l6 4l-6 4"><title>{6}</title></path>)"
-      R"(<text class="quiet" x="{5}" y="{4}" dx="-8" dy="{7}" text-anchor="end">{8}{9}</text>)",
-      x0, y0, x1 - gap, x1 - gap / 2, y1, x1, escaped(join(names, "\n")), y0 > y1 ? 15 : -6,
-      escaped(nets.front()->to->name()), nets.size() > 1 ? fmt::format(" +{}", nets.size() - 1) : "");
+      R"(<path class="net{9}" d="M{0} {1}H{2}C{3} {1} {3} {4} {5} {4}H{6}m-6 -4l6 4l-6 4"><title>{7}</title></path>)"
+      R"(<text class="quiet" x="{6}" y="{4}" dx="-8" dy="-3" text-anchor="end">{8}</text>)",
+      x0, y0, bend, bend + bend_width / 2, y1, bend + bend_width, x1, escaped(join(names, "\n")),
+      port == "in" ? "" : escaped(port) + (nets.size() > 1 ? fmt::format(" +{}", nets.size() - 1) : ""),
+      carries_sound(*nets.front()) ? " sound" : "");
 }
 
 std::string box(const Finding& finding, const Cell& cell) {
@@ -104,13 +114,19 @@ std::string box(const Finding& finding, const Cell& cell) {
 
 std::string board_svg(const Board& board, const std::vector<Finding>& findings) {
   Placement cells = place(board, findings);
-  std::map<std::pair<std::string, std::string>, std::vector<const Board::Net*>> bundles;
-  for (const Board::Net& net : board.nets())
-    bundles[{net.from->owner().name(), net.to->owner().name()}].push_back(&net);
-
   std::string drawing;
-  for (const auto& [ends, nets] : bundles) {
-    drawing += wire(cells[&nets.front()->from->owner()], cells[&nets.front()->to->owner()], nets);
+  for (const Finding& finding : findings) {
+    // By the row and column of where they come from, so that they do not cross as they arrive.
+    std::map<std::pair<int, int>, std::vector<const Board::Net*>> bundles;
+    for (const Board::Net& net : board.nets()) {
+      const Cell& from = cells[&net.from->owner()];
+      if (&net.to->owner() == finding.part) bundles[{from.row, from.column}].push_back(&net);
+    }
+    int arrival = 0;
+    for (const auto& [origin, nets] : bundles) {
+      const int depth = box_height * ++arrival / static_cast<int>(bundles.size() + 1);
+      drawing += wire({origin.second, origin.first}, cells[finding.part], depth, nets);
+    }
   }
   int width = 0;
   int height = 0;

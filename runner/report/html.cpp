@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "vboard/kernel/chip.hpp"
 #include "vboard/kernel/text.hpp"
 #include "vboard/runner/report/diagram.hpp"
 #include "vboard/runner/report/markup.hpp"
@@ -86,6 +87,7 @@ std::string diagnostics_section(const Board& board) {
 }
 
 struct Gallery {
+  std::string stages;  ///< the main picture of each source and analyzer
   std::string pictures;
   std::string plots;
   std::string tables;
@@ -95,8 +97,10 @@ struct Gallery {
       Exhibits exhibits;
       part->exhibit(exhibits);
       const auto caption = [&](const std::string& title) { return part->name() + ": " + title; };
-      for (const Exhibits::Image& image : exhibits.images)
-        pictures += figure(caption(image.title), image_tag(image));
+      for (const Exhibits::Image& image : exhibits.images) {
+        const bool main = &image == &exhibits.images.front() && dynamic_cast<const Chip*>(part) == nullptr;
+        (main ? stages : pictures) += figure(caption(image.title), image_tag(image));
+      }
       for (const Exhibits::Plot& plot : exhibits.plots) plots += figure(caption(plot.title), plot_svg(plot));
       for (const Exhibits::Table& each : exhibits.tables) {
         std::vector<Row> rows(each.rows.size());
@@ -170,10 +174,11 @@ std::string as_html(const Session& session, const Outcome& outcome) {
   const Gallery gallery(board);
   const Section sections[] = {
       {"Board", board_section(board)},
-      {"Pictures", in_grid(gallery.pictures)},
+      {"Pictures",
+       gallery.stages.empty() ? "" : "<div class=\"stages\">" + in_grid(gallery.stages) + "</div>"},
       {"Checks", checks_section(session)},
       {"Diagnostics", diagnostics_section(board)},
-      {"Measurements", in_grid(gallery.plots) + gallery.tables},
+      {"Measurements", in_grid(gallery.pictures + gallery.plots) + gallery.tables},
       {"Metrics", metrics_section(board)},
       {"I²C traffic", traffic_section(session.register_log())},
       {"Register coverage", coverage_section(session)},

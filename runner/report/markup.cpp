@@ -34,11 +34,14 @@ h3 { margin: 1rem 0 0; font-size: 1rem; overflow-wrap: anywhere; }
 pre { padding: .5rem; background: var(--card); white-space: pre-wrap; overflow-wrap: anywhere; }
 details { margin: .4rem 0; } summary { cursor: pointer; }
 .gallery { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(22rem, 100%), 1fr)); gap: 1rem; }
+.stages .gallery { grid-template-columns: repeat(auto-fit, minmax(min(17rem, 100%), 1fr)); }
+.stages figure:only-child:not(:focus) { max-width: 38rem; }
 figure { margin: 0; } figcaption { color: var(--quiet); font-size: .9rem; }
 figure img, figure svg { display: block; width: 100%; }
 figure:has(img) { cursor: zoom-in; } figure:has(img):focus { grid-column: 1 / -1; cursor: auto; outline: none; }
 svg text { fill: var(--ink); font-size: 12px; } svg .quiet { fill: var(--quiet); }
 svg .grid { stroke: var(--line); fill: none; } svg .net { stroke: var(--quiet); fill: none; stroke-width: 1.4; }
+svg .net.sound { stroke: var(--s3); }
 svg .box { fill: var(--card); stroke: var(--good); } svg .box.bad { stroke: var(--bad); }
 svg .box.warn { stroke: var(--warn); } svg .box.chip { stroke-width: 3; }
 .board { max-width: 100%; height: auto; }
