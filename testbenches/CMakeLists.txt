@@ -2,6 +2,8 @@
 file(GLOB benchmark_sources CONFIGURE_DEPENDS benchmarks/*.cpp)
 target_sources(vboard PRIVATE ${benchmark_sources})
 target_link_libraries(vboard PRIVATE vboard_systemc)
+vboard_embed(benchmarks/board.cpp board_benches.inc ${CMAKE_CURRENT_SOURCE_DIR}/benches/board/five-chips.yaml)
+target_include_directories(vboard PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 
 if(PROJECT_IS_TOP_LEVEL)
   add_subdirectory(firmware)

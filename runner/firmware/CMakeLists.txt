@@ -1,6 +1,7 @@
 # The library that `exec` preloads into programs. It is plain C, and never built with a sanitizer, since the
 # program that it joins is not.
-add_library(vboard_preload MODULE preload/files.c preload/link.c preload/time.c preload/transfers.c)
+add_library(vboard_preload MODULE preload/files.c preload/link.c preload/time.c preload/timers.c
+                                  preload/transfers.c)
 set_target_properties(vboard_preload PROPERTIES C_STANDARD 11 C_VISIBILITY_PRESET hidden LINK_OPTIONS "")
 target_include_directories(vboard_preload PRIVATE ${VBOARD_INCLUDE_DIR})
 target_compile_definitions(vboard_preload PRIVATE _GNU_SOURCE)

@@ -179,15 +179,29 @@ std::optional<Exit> Program::poll() {
 }
 
 Program::Activity Program::activity(const std::vector<pid_t>& waiting) const {
+  std::vector<std::string> folders;
+  bool alone_and_waiting = false;
+  const auto list_threads = [&] {
+    folders.clear();
+    for_each_thread([&](pid_t /*process*/, pid_t thread, const std::string& folder) {
+      alone_and_waiting = folders.empty() && waiting == std::vector{thread};
+      folders.push_back(folder);
+    });
+  };
+  // Twice, since a thread that was looked at last may have woken the first and gone to sleep. With others
+  // about, even a thread that waits on the board may have been sent a signal.
   Activity busiest = Activity::asleep;
-  for_each_thread([&](pid_t /*process*/, pid_t thread, const std::string& folder) {
-    if (std::count(waiting.begin(), waiting.end(), thread) != 0) return;
-    const std::string status = read_proc(folder + "/stat");
-    // The state follows the name, which is in brackets. A thread that has just gone may have woken another.
-    const char state = status.empty() ? 'R' : status[status.rfind(')') + 2];
-    if (state == 'R' || state == 'D') busiest = std::max(busiest, Activity::running);
-    if (state == 'T' || state == 't') busiest = Activity::stopped;
-  });
+  for (int look = 0; look < 2 && busiest == Activity::asleep; ++look) {
+    list_threads();
+    if (alone_and_waiting) break;
+    for (const std::string& folder : folders) {
+      const std::string status = read_proc(folder + "/stat");
+      // The state follows the name, which is in brackets. A thread that has just gone may have woken another.
+      const char state = status.empty() ? 'R' : status[status.rfind(')') + 2];
+      if (state == 'R' || state == 'D') busiest = std::max(busiest, Activity::running);
+      if (state == 'T' || state == 't') busiest = Activity::stopped;
+    }
+  }
   return busiest;
 }
 

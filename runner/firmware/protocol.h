@@ -31,11 +31,14 @@ enum VboardOperation {
   VBOARD_SLEEP,  /* argument: until when, in ns */
   VBOARD_WATCH,  /* as VBOARD_SLEEP, but answered early whenever something else has happened */
   VBOARD_CANCEL, /* has no reply of its own: ends a sleep or a watch with -EINTR */
-  VBOARD_ALARM,  /* argument: when to send SIGALRM, or 0. The result is the time set before */
+  VBOARD_TIMER,  /* command: its number; payload: a VboardTimer, or none to ask. The reply has the old one */
 };
 
 /* The result of VBOARD_READ for a device whose data is in its socket. */
 #define VBOARD_READ_THE_SOCKET (-100000)
+/* The same for a timerfd, whose socket holds counts to add up. */
+#define VBOARD_SUM_THE_SOCKET (-100001)
+#define VBOARD_TIMER_PATH "timerfd"
 
 struct VboardRequest {
   uint32_t operation;
@@ -59,6 +62,13 @@ struct VboardSmbus {
   uint8_t read;
   uint8_t command;
   uint8_t data[34];
+};
+
+struct VboardTimer {
+  int64_t due_ns; /* 0 while it is stopped */
+  int64_t interval_ns;
+  int64_t value; /* goes with the signal */
+  int64_t signal;
 };
 
 struct VboardReply {

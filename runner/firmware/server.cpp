@@ -10,13 +10,13 @@
 #include <algorithm>
 #include <atomic>
 #include <chrono>
-#include <csignal>
 #include <map>
 
 #include "vboard/kernel/error.hpp"
 #include "vboard/runner/firmware/device.hpp"
 #include "vboard/runner/firmware/program.hpp"
 #include "vboard/runner/firmware/protocol.h"
+#include "vboard/runner/firmware/timers.hpp"
 
 namespace vboard::firmware {
 namespace {
@@ -46,10 +46,6 @@ struct Client {
 
 [[noreturn]] void fail(std::string_view what) {
   throw Error(fmt::format("cannot {} for the program: {}", what, std::strerror(errno)));
-}
-
-Time from_ns(std::int64_t ns) {
-  return ns > time_limit / nanosecond ? never : std::max<std::int64_t>(ns, 0) * nanosecond;
 }
 
 /// In a folder that only this user can enter.
@@ -138,8 +134,9 @@ class Server {
                             launch_.timeout_s)};
       }
       const std::vector<pid_t> waiting = waiting_threads();
-      const Program::Activity activity =
-          waiting.empty() ? Program::Activity::stopped : program_->activity(waiting);
+      const Program::Activity activity = waiting.empty() && timers_.next_expiry() == never
+                                             ? Program::Activity::stopped
+                                             : program_->activity(waiting);
       progressed = activity == Program::Activity::asleep ||
                    (activity == Program::Activity::running && WallClock::now() - last_served > longest_hold);
       // A thread may have gone to sleep on a request that is still unread.
@@ -191,9 +188,7 @@ class Server {
     std::vector<pid_t> processes(clients_.size());
     std::transform(clients_.begin(), clients_.end(), processes.begin(),
                    [](const auto& each) { return each->process; });
-    std::erase_if(alarms_, [&](const auto& alarm) {
-      return std::count(processes.begin(), processes.end(), alarm.first) == 0;
-    });
+    timers_.keep_only(processes);
     program_->set_known(std::move(processes));
   }
 
@@ -258,7 +253,7 @@ class Server {
         until = std::min(until, client->deadline);
       }
     }
-    for (const auto& [process, due] : alarms_) until = std::min(until, due);
+    until = std::min(until, timers_.next_expiry());
     const std::uint64_t before = happenings_;
     board_.run_until(until, [&] { return happenings_ != before; });
     shared_.publish(board_.now());
@@ -269,12 +264,9 @@ class Server {
 
   /// One at a time, so that threads always run in the same order.
   bool wake_one() {
-    for (const auto& alarm : alarms_) {
-      const pid_t process = alarm.first;
-      if (alarm.second > board_.now()) continue;
-      kill(process, SIGALRM);
-      alarms_.erase(process);
-      interrupt(process);
+    if (const std::optional<pid_t> signalled = timers_.expire(board_.now())) {
+      ++happenings_;
+      interrupt(*signalled);
       return true;
     }
     for (const auto& client : clients_) {
@@ -299,6 +291,7 @@ class Server {
   }
 
   std::shared_ptr<Device> open(const std::string& path) {
+    if (path == VBOARD_TIMER_PATH) return open_timer_file();
     std::shared_ptr<Device> device = open_i2c_dev(board_, path);
     return device ? device : gpio_.open(path);
   }
@@ -318,10 +311,11 @@ class Server {
         client->deadline = from_ns(request.argument);
         client->seen = happenings_;
         return;
-      case VBOARD_ALARM: {
-        const auto before = alarms_.extract(client->process);
-        if (request.argument != 0) alarms_[client->process] = from_ns(request.argument);
-        return reply(*client, {before ? before.mapped() / nanosecond : 0});
+      case VBOARD_TIMER: {
+        const auto file = devices_.find(request.device);
+        return reply(*client,
+                     timers_.exchange(client->process, request.command,
+                                      file == devices_.end() ? nullptr : file->second, client->payload));
       }
       default: return start_on_device(client);
     }
@@ -353,7 +347,7 @@ class Server {
   GpioChip gpio_;
   std::vector<std::shared_ptr<Client>> clients_;
   std::map<std::uint64_t, std::shared_ptr<Device>> devices_;
-  std::map<pid_t, Time> alarms_;
+  Timers timers_;
   std::vector<char> buffer_ = std::vector<char>(sizeof(VboardRequest) + VBOARD_LARGEST_PAYLOAD);
   /// Counts whatever might end a thread's wait for something that the board cannot see.
   std::uint64_t happenings_ = 0;

@@ -6,6 +6,7 @@ import signal
 import subprocess
 import time
 import unittest
+from pathlib import Path
 
 from harness import BUILD, FIVE_CHIPS, TOP, VBOARD, CommandTest, needs
 
@@ -44,8 +45,7 @@ class I2cTools(ExecTest):
         for mode in ([], ["-r"]):
             rows = self.execute("i2cdetect", "-y", *mode, "0").stdout.splitlines()[1:]
             found = {word for row in rows for word in row.split()[1:]} - {"--"}
-            self.assertLessEqual({"28", "4c", "4d", "66", "68"}, found)
-            self.assertEqual(len(found), 8)
+            self.assertEqual(found, {"28", "4c", "4d", "66", "68", "6e", "76"})
 
     def test_get_set_dump_and_transfer(self):
         lines = self.script("""
@@ -149,6 +149,34 @@ class CPrograms(ExecTest):
         self.assertEqual(self.execute(program).stdout, "25000")
         self.assertEqual(self.report()["simulated_s"], 0.025)
 
+    def test_timers_run_on_simulated_time(self):
+        program = self.compiled("""
+            #include <signal.h>
+            #include <stdio.h>
+            #include <sys/time.h>
+            #include <sys/timerfd.h>
+            #include <unistd.h>
+            static void show(long number) {
+              struct timespec now;
+              clock_gettime(CLOCK_MONOTONIC, &now);
+              printf("%ld@%ld ", number, now.tv_sec * 1000 + now.tv_nsec / 1000000);
+            }
+            static void wake(int signal) {}
+            int main(void) {
+              signal(SIGALRM, wake);
+              alarm(1);
+              show(pause());
+              setitimer(ITIMER_REAL, &(struct itimerval){.it_value = {0, 20000}}, NULL);
+              show(sleep(5));
+              const int ticker = timerfd_create(CLOCK_MONOTONIC, 0);
+              timerfd_settime(ticker, 0, &(struct itimerspec){{0, 10000000}, {0, 10000000}}, NULL);
+              for (long ticks, turn = 0; turn < 2; ++turn, usleep(35000))
+                show(read(ticker, &ticks, 8) == 8 ? ticks : 0);
+            }""")
+        self.assertEqual(self.execute(program).stdout, "-1@1000 4@1020 1@1030 3@1065 ")
+        self.execute("timeout", "2", "sleep", "9", status=1)
+        self.assertAlmostEqual(self.report()["simulated_s"], 2, delta=0.001)
+
     def test_two_threads_take_turns_alike_in_every_run(self):
         program = self.compiled("""
             #include <fcntl.h>
@@ -206,7 +234,7 @@ class CPrograms(ExecTest):
         with subprocess.Popen([VBOARD, "exec", self.write("bench.yaml", FIVE_CHIPS), "--out", "out", "--", program],
                               cwd=self.folder, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as run:
             driver = int(run.stdout.readline())
-            while ") T " not in open(f"/proc/{driver}/stat").read():
+            while ") T " not in Path(f"/proc/{driver}/stat").read_text():
                 time.sleep(0.01)
             time.sleep(0.3)
             os.kill(driver, signal.SIGCONT)

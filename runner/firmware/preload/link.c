@@ -113,7 +113,7 @@ int64_t call_board(struct Call* call) {
 
   call->fd = descriptor_in(&message);
   if (call->fd >= 0 && call->out) memcpy((char*)call->out + reply.fd_offset, &call->fd, sizeof call->fd);
-  const bool failed = reply.result < 0 && reply.result != VBOARD_READ_THE_SOCKET;
+  const bool failed = reply.result < 0 && reply.result > VBOARD_READ_THE_SOCKET;
   errno = failed ? (int)-reply.result : saved_errno;
   return failed ? -1 : reply.result;
 }

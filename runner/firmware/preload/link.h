@@ -3,6 +3,7 @@
 #define VBOARD_PRELOAD_LINK_H
 
 #include <dlfcn.h>
+#include <errno.h>
 #include <stdbool.h>
 #include <stddef.h>
 
@@ -40,5 +41,13 @@ uint64_t device_of(int fd);
 
 /* Waits on simulated time until `fd` can be read. Returns false if a signal came first. */
 bool wait_readable(int fd);
+
+/* Empties a timerfd, and returns how often it had expired. */
+uint64_t take_expiries(int fd);
+
+static inline int fail(int code) {
+  errno = code;
+  return -1;
+}
 
 #endif

@@ -11,46 +11,7 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "vboard/runner/firmware/preload/link.h"
-
-static const int64_t ns_per_s = 1000000000;
-static const int64_t ns_per_ms = 1000000;
-static const int64_t forever = INT64_MAX;
-/* The calendar starts on 2020-01-01 in every run. */
-static const int64_t calendar_start_s = 1577836800;
-
-static int64_t present(void) { return __atomic_load_n(&shared()->clock_ns, __ATOMIC_SEQ_CST); }
-
-static bool is_simulated(clockid_t clock) {
-  return clock >= 0 && clock != CLOCK_PROCESS_CPUTIME_ID && clock != CLOCK_THREAD_CPUTIME_ID && shared();
-}
-
-static int64_t origin_s(clockid_t clock) {
-  return clock == CLOCK_REALTIME || clock == CLOCK_REALTIME_COARSE || clock == CLOCK_TAI ? calendar_start_s
-                                                                                         : 0;
-}
-
-static bool is_valid(const struct timespec* time) {
-  return time->tv_sec >= 0 && time->tv_nsec >= 0 && time->tv_nsec < ns_per_s;
-}
-
-static int64_t to_ns(int64_t seconds, int64_t nanoseconds) {
-  return seconds > ns_per_s ? forever / 2 : seconds * ns_per_s + nanoseconds;
-}
-
-static int64_t after(const struct timespec* span) {
-  return span ? present() + to_ns(span->tv_sec, span->tv_nsec) : forever;
-}
-
-static int64_t at(clockid_t clock, const struct timespec* time) {
-  return to_ns(time->tv_sec - origin_s(clock), time->tv_nsec);
-}
-
-static struct timespec from_ns(int64_t ns) { return (struct timespec){ns / ns_per_s, ns % ns_per_s}; }
-
-static struct timespec left_until(int64_t deadline) {
-  return from_ns(deadline > present() ? deadline - present() : 0);
-}
+#include "vboard/runner/firmware/preload/simulated_time.h"
 
 /* False if a signal came first. */
 static bool pass_time(enum VboardOperation how, int64_t deadline) {
@@ -110,13 +71,6 @@ EXPORTED int usleep(useconds_t microseconds) {
 EXPORTED unsigned sleep(unsigned seconds) {
   struct timespec span = {seconds, 0};
   return nanosleep(&span, &span) == 0 ? 0 : (unsigned)span.tv_sec;
-}
-
-EXPORTED unsigned alarm(unsigned seconds) {
-  if (!shared()) return REAL(alarm)(seconds);
-  const int64_t due = seconds ? present() + to_ns(seconds, 0) : 0;
-  const int64_t before = call_board(&(struct Call){{.operation = VBOARD_ALARM, .argument = due}});
-  return before > present() ? (before - present() + ns_per_s - 1) / ns_per_s : 0;
 }
 
 /* Evaluates `attempt`, which must not block, until it is not 0 or the deadline has passed. */
@@ -243,7 +197,5 @@ EXPORTED int pthread_cond_clockwait(pthread_cond_t* condition, pthread_mutex_t* 
 EXPORTED int pthread_cond_timedwait(pthread_cond_t* condition, pthread_mutex_t* mutex,
                                     const struct timespec* time) {
   if (!shared()) return REAL(pthread_cond_timedwait)(condition, mutex, time);
-  /* The variable's clock is not public, but the two are decades apart. */
-  return pthread_cond_clockwait(condition, mutex,
-                                time->tv_sec >= calendar_start_s ? CLOCK_REALTIME : CLOCK_MONOTONIC, time);
+  return pthread_cond_clockwait(condition, mutex, clock_of(time), time);
 }

@@ -14,11 +14,6 @@
 
 enum { longest_message = 8192, gpio_ioctl_type = 0xB4 };
 
-static int fail(int code) {
-  errno = code;
-  return -1;
-}
-
 EXPORTED ssize_t read(int fd, void* into, size_t count) {
   const uint64_t device = device_of(fd);
   if (!device) return REAL(read)(fd, into, count);
@@ -26,9 +21,13 @@ EXPORTED ssize_t read(int fd, void* into, size_t count) {
   struct Call call = {
       {.operation = VBOARD_READ, .device = device, .argument = (int64_t)count}, NULL, 0, into, count};
   const int64_t result = call_board(&call);
-  if (result != VBOARD_READ_THE_SOCKET) return result;
+  if (result >= -1) return result;
   if (!(fcntl(fd, F_GETFL) & O_NONBLOCK) && !wait_readable(fd)) return fail(EINTR);
-  return REAL(read)(fd, into, count);
+  if (result == VBOARD_READ_THE_SOCKET) return REAL(read)(fd, into, count);
+  const uint64_t expiries = take_expiries(fd);
+  if (expiries == 0) return fail(EAGAIN);
+  memcpy(into, &expiries, sizeof expiries);
+  return sizeof expiries;
 }
 ALSO_NAMED(__read_chk, read);
 
