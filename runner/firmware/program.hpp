@@ -30,7 +30,7 @@ class Program {
   std::optional<Exit> poll();
 
   enum class Activity { asleep, running, stopped };
-  /// Of its busiest thread or descendant, leaving out the threads in `waiting`.
+  /// Of its busiest thread or descendant. A lone thread that is `waiting` on the board counts as asleep.
   Activity activity(const std::vector<pid_t>& waiting) const;
 
   /// Processes that count as descendants even if their parents have gone.

@@ -43,19 +43,24 @@ const benchmark::Group board("board", [] {
   const double alone = wall_speed(session, standard_hz, waiting);
   session.board().set_threads(2);
   const double together = wall_speed(session, standard_hz, waiting);
-  return std::vector<Result>{{"five chips, 625i, one thread", alone, standard_hz, "", 0, "wall time"},
-                             {"five chips, 625i, two threads", together, standard_hz, "one thread", alone, "wall time"}};
+  return std::vector<Result>{
+      {"five chips, 625i, one thread", alone, standard_hz, "", 0, "wall time"},
+      {"five chips, 625i, two threads", together, standard_hz, "one thread", alone, "wall time"}};
 });
 
 const benchmark::Group firmware("firmware", [] {
   Session session(parse_bench(R"(
 parts: {cam: {type: video_source, format: 1080i50}, tx: {type: tw6872}, rx: {type: sdi_analyzer}}
 connect: [cam.out -> tx.vd, tx.sdo -> rx.in]
-steps: [load tx 1080i50, wait until rx.locked == 1 within 100ms])", "benchmark"), under_systemc());
+steps: [load tx 1080i50, wait until rx.locked == 1 within 100ms])",
+                              "benchmark"),
+                  under_systemc());
   run_steps(session, session.bench().steps);
   const double unpolled = wall_speed(session, high_definition_hz, waiting);
-  const double polled = wall_speed(session, high_definition_hz, fmt::format("exec poll_status 0 0x68 2 0x0FF {}", milliseconds));
-  return std::vector<Result>{{"1080i50 board, a driver polling without pause", polled, high_definition_hz, "the same board unpolled", unpolled,
+  const double polled = wall_speed(session, high_definition_hz,
+                                   fmt::format("exec poll_status 0 0x68 2 0x0FF {}", milliseconds));
+  return std::vector<Result>{{"1080i50 board, a driver polling without pause", polled, high_definition_hz,
+                              "the same board unpolled", unpolled,
                               fmt::format("wall time; {:.2f} times as long", unpolled / polled)}};
 });
 
@@ -66,7 +71,9 @@ parts:
   enc: {type: pnx8510}
   dec: {type: tw2960}
   adc: {type: isl98002, address: 0x4D}
-  rx: {type: ad9380})", "benchmark"), under_systemc());
+  rx: {type: ad9380})",
+                              "benchmark"),
+                  under_systemc());
   const double speed = benchmark::clocks_per_second([&] {
     // Short, since a run has a limit and the board is fast.
     session.board().run_for(10 * millisecond);
