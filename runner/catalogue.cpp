@@ -11,6 +11,7 @@
 #include "vboard/golden/audio/audio_analyzer.hpp"
 #include "vboard/golden/composite/composite_analyzer.hpp"
 #include "vboard/golden/sdi/sdi_analyzer.hpp"
+#include "vboard/golden/video/field_meter.hpp"
 #include "vboard/golden/video/video_analyzer.hpp"
 #include "vboard/kernel/i2c_bus.hpp"
 #include "vboard/kernel/text.hpp"
@@ -58,6 +59,8 @@ std::vector<PartType>& catalogue() {
       {"video_analyzer", "Measures and records BT.656, BT.1120 and pixel buses",
        make_part<golden::VideoAnalyzer>},
       {"audio_analyzer", "Level, frequency, THD+N and WAV of sound", make_part<golden::AudioAnalyzer>},
+      {"field_meter", "A scaler's measurements of mode and sharpness, for firmware to read over I2C",
+       make_part<golden::FieldMeter>},
 
       // Glue
       {"24c02", "An I2C EEPROM, by default holding an EDID", make_part<stimuli::Eeprom>},

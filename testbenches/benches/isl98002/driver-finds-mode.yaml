@@ -1,0 +1,27 @@
+# The example driver is told nothing: it finds the sync, the mode and the best phase. A slow graphics card
+# leaves it a narrow eye.
+name: driver-finds-mode
+matrix:
+  source:
+    - {format: 800x600p72, pc.sync: separate, pc.rise: 8ns, pixels: 1040, top: 29}
+    - {format: 640x480p60, pc.sync: composite, pc.rise: 16ns, pixels: 800, top: 34}
+parts:
+  pc:     {type: vga_source, format: $format, pattern: random}
+  afe:    {type: isl98002}
+  meter:  {type: field_meter}
+  screen: {type: video_analyzer, reference_pattern: random, top: $top}
+connect:
+  - pc.r -> afe.r
+  - pc.g -> afe.g
+  - pc.b -> afe.b
+  - pc.hsync -> afe.hsync
+  - pc.vsync -> afe.vsync
+  - afe.pixels -> meter.in
+  - afe.pixels -> screen.in
+steps: |
+  exec isl98002_driver 0 0x4C auto 0x30
+  wait 40ms
+  expect afe.HTOTAL == $pixels
+  expect afe.PHASE == 32 +- 8
+  expect screen.format == $format
+  expect screen.max_error <= 1
