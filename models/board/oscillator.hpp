@@ -18,14 +18,14 @@ class Oscillator : public Part {
 
  private:
   void start() override {
-    if (*enabled_) return out_.set_rate(now(), rate_->offset_ppm(*offset_));
+    if (*enabled_) return out_.set_rate(now(), rate_->offset_ppm(*ppm_));
     out_.stop(now());
   }
   void advance(Time /*from*/, Time /*until*/) override {}
 
   ClockOutput out_{*this, "out", "Its clock"};
   RateSetting rate_{*this, "rate", "12.288MHz", "Its nominal frequency"};
-  NumberSetting offset_{*this, "offset", 0, -100'000, 100'000, "ppm", "How far it is off"};
+  NumberSetting ppm_{*this, "ppm", 0, -100'000, 100'000, "ppm", "How far it is off"};
   FlagSetting enabled_{*this, "enabled", true, "False stops the clock"};
 };
 

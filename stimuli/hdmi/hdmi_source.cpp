@@ -39,7 +39,7 @@ HdmiSource::HdmiSource(std::string name)
       settings_(*this, [this] { plan(); }),
       sound_(*this, [this] { restart_sound(); }),
       ddc_(*this),
-      clock_offset_(*this, "clock_offset", 0, -100'000, 100'000, "ppm",
+      ppm_(*this, "ppm", 0, -100'000, 100'000, "ppm",
                     "How far its clock is off, for picture and sound alike"),
       skew_(*this, "skew", "0", "The delay of channels 0, 1 and 2 in bits, ten to a clock",
             "one number, or three with commas between", parse_skew),
@@ -56,7 +56,7 @@ HdmiSource::HdmiSource(std::string name)
   enabled_.allow_changes([this] { follow_plug(); });
   island_lead_.allow_changes([this] { plan(); });
   for (Parameter* parameter :
-       std::initializer_list<Parameter*>{&clock_offset_, &skew_, &ctl_, &vsync_delay_, &stray_guards_}) {
+       std::initializer_list<Parameter*>{&ppm_, &skew_, &ctl_, &vsync_delay_, &stray_guards_}) {
     parameter->allow_changes();
   }
   for (Parameter* parameter : std::initializer_list<Parameter*>{&error_rate_, &seed_}) {
@@ -134,7 +134,7 @@ void HdmiSource::begin_frame() {
     sound_.restart(setup_.timing->clock);
     sound_origin_ = cycle_;
   }
-  if (const Ratio rate = setup_.timing->clock.offset_ppm(*clock_offset_); rate != rate_) {
+  if (const Ratio rate = setup_.timing->clock.offset_ppm(*ppm_); rate != rate_) {
     rate_ = rate;
     clock_ = ClockSegment::at_rate(rate, next_line_, cycle_);
   }

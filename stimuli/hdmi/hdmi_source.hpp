@@ -44,7 +44,7 @@ class HdmiSource : public Part {
   VideoSettings settings_;
   AudioPacketizer sound_;
   DdcMaster ddc_;
-  NumberSetting clock_offset_;
+  NumberSetting ppm_;
   Setting<hdmi::BitDelays> skew_;
   NumberSetting error_rate_;
   IntegerSetting seed_;

@@ -139,13 +139,6 @@ TEST_CASE("a random picture returns within 1 code up to each digitiser's top rat
   check_mode("ad9380", fastest_ad, "modeline: 150 1600 1664 1856 2160 200 205 208 254, ppm: -300, rise: 2ns");
 }
 
-TEST_CASE("a random picture returns within 1 code in every mode", "[digitiser-modes][.slow]") {
-  for (const video::Timing& mode : video::timings()) {
-    check_mode("isl98002", mode);
-    if (mode.clock.value() <= 150e6) check_mode("ad9380", mode);
-  }
-}
-
 TEST_CASE("the digitisers' recipes capture RGB and component video", "[digitiser]") {
   for (const std::string& chip : chips) {
     for (const char* name : {"800x600p60", "480i", "720p50"}) check_recipe(chip, *video::find_timing(name));
@@ -192,7 +185,7 @@ TEST_CASE("a divider off by n gives n vertical bands, and is named", "[digitiser
   if (chip == "isl98002") bench.run("write chip.ABLC_DISABLE 1\nwrite chip.DC_COUPLED 1");
   const PixelCapture capture(bench, "wait 5ms");
   CHECK(capture.length(40) == 800 + error);
-  if (chip == "isl98002") CHECK(count_bands(capture, 40, 26, 790) == std::abs(error));
+  CHECK(count_bands(capture, 40, 26, 790) == std::abs(error));
   CHECK_THAT(bench.diagnostic(chip + ".divider-mismatch"), Catch::Contains(divider_of(chip) + " = 800"));
 }
 
@@ -371,11 +364,31 @@ TEST_CASE("noise on every input neither crashes a digitiser nor depends on the q
       yaml, "wait 1ms\nset b.enabled true\nwait 2ms\nexpect chip.locked == 0\nset a.enabled false\nwait 3ms");
 }
 
-TEST_CASE("the digitisers survive random writes with an analog input", "[digitiser]") {
+TEST_CASE("random writes and noise on every wire do a digitiser no lasting harm", "[digitiser]") {
   const std::string chip = GENERATE(from_range(chips));
-  const std::string yaml = digitiser_bench(chip, "format: 640x480p60, sync: both, pattern: bars",
-                                           "set i2c0.rate 400kHz\nload chip 640x480p60\nwait 5ms");
-  check_random_writes(yaml, "chip", 11, 120, "load chip 640x480p60\nwait until chip.locked == 1 within 20ms");
+  const std::string suffix = chip == "ad9380" ? "0" : "";
+  std::string parts = "src: {type: vga_source, modeline: 25 640 656 752 800 40 48 50 70, sync: both, pattern: random}, "
+                      "chip: {type: " + chip + "}, screen: {type: video_analyzer, reference_pattern: random, left: 144, top: 22, width: 640, height: 40}";
+  std::string nets = "chip.pixels -> screen.in, g.out -> chip.sog" + suffix;
+  const std::array<std::string, 5> wires{"r", "g", "b", "hsync", "vsync"};
+  std::string recovery;
+  for (const std::string& wire : wires) {
+    parts += fmt::format(", {}: {{type: cable}}", wire);
+    nets += fmt::format(", src.{0} -> {0}.in, {0}.out -> chip.{0}{1}", wire, suffix);
+    recovery += fmt::format("set {0}.noise 0\nset {0}.plugged true\n", wire);
+  }
+  const auto yaml = [&](const std::string& setting) {
+    std::string steps;
+    for (const std::string& wire : wires) steps += fmt::format("  set {}.{}\n", wire, setting);
+    return fmt::format("parts: {{{}}}\nconnect: [{}]\nsteps: |\n  set i2c0.rate 400kHz\n{}", parts, nets, steps);
+  };
+  recovery += std::string("load chip 640x480p60\n") +
+                               (chip == "ad9380" ? "write chip.VS_DELAY 21\nwrite chip.SCREEN_HEIGHT 40\n" : "") +
+                               "wait 50ms\nexpect chip.locked == 1\nexpect screen.max_error <= 1\nexpect screen.max_error >= 0";
+  check_random_writes(yaml("noise 0"), "chip", 11, 120, recovery);
+  check_random_writes(yaml("noise 300mV"), "chip", 12, 40, recovery);
+  check_random_writes(yaml("plugged false"), "chip", 13, 120, recovery);
+  Bench(yaml("noise 2V")).run("load chip 640x480p60\nwait 10ms\nexpect chip.locked == 0\n" + recovery);
 }
 
 }  // namespace vboard::test

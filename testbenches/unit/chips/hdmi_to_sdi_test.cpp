@@ -2,6 +2,8 @@
 
 #include <catch2/catch.hpp>
 
+#include "vboard/cores/support/random.hpp"
+#include "vboard/stimuli/io/wav_writer.hpp"
 #include "vboard/stimuli/media/frames.hpp"
 #include "vboard/stimuli/media/y4m.hpp"
 #include "vboard/testbenches/unit/support/hdmi_bench.hpp"
@@ -71,6 +73,33 @@ TEST_CASE("HDMI becomes SDI bit for bit with a code inserter between the chips",
   check_picture(
       {"480i", "525i", "write rx.OUTPUT_MODE 3\\nwrite rx 0x24 0x0E", "code_inserter, format: 525i", 3});
   check_picture({"576i", "625i", "write rx.OUTPUT_MODE 1", "code_inserter, format: 625i, bits: 8", 0, 0x3FC});
+}
+
+TEST_CASE("HDMI sound becomes SDI sound bit for bit", "[ad9380][hdmi][hdmi-to-sdi]") {
+  constexpr int sent_frames = 12'000;
+  const test::Scratch scratch;
+  WavWriter file(scratch.path("sent.wav"));
+  Random random(5);
+  for (int index = 0; index < sent_frames; ++index) {
+    file.write({audio::from_word(random.below(1 << 24), 24), audio::from_word(random.below(1 << 24), 24)},
+               {2, 24, 48'000});
+  }
+  file.commit();
+
+  test::Bench bench(test::hdmi_bench(
+      "format: 1080i50, encoding: ycbcr422, pattern: random, audio: '" + scratch.path("sent.wav") + "'",
+      "load rx hdmi-1080i\\nwait 80ms\\nload tx 1080i50\\nwrite tx.AUDEN 1\\nwait 150ms",
+      ", glue: {type: wiring, pins: '23:14 -> 19:10, 11:2 -> 9:0'}, tx: {type: tw6872}, "
+      "out: {type: sdi_analyzer, audio: out.wav}",
+      ", rx.pixels -> glue.in, glue.out -> tx.vd, rx.i2s -> tx.i2s, tx.sdo -> out.in"));
+  CHECK_THAT(bench.warnings(), Catch::Equals(""));
+  bench.finish();
+
+  // Both files are 24-bit stereo, so the last 80 ms heard must be a run of the bytes sent.
+  constexpr std::size_t compared = 3840 * 6;
+  const std::string heard = test::read_file(bench.scratch().path("out.wav"));
+  REQUIRE(heard.size() > compared);
+  CHECK(test::read_file(scratch.path("sent.wav")).find(heard.substr(heard.size() - compared)) != std::string::npos);
 }
 
 }  // namespace
