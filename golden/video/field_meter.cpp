@@ -52,7 +52,8 @@ void FieldMeter::advance(Time /*from*/, Time until) {
     for (std::size_t done = 0; done < burst.data.size();) {
       const auto rest = burst.data.subspan(done);
       const auto run = rest.first(color::run_length(rest, sync_bits));
-      if (const std::uint32_t rising = run[0] & ~last_word_ & sync_bits) take_edges(rising, burst.time_of(done));
+      if (const std::uint32_t rising = run[0] & ~last_word_ & sync_bits)
+        take_edges(rising, burst.time_of(done));
       if (state_ == State::measuring) add_contrast(run);
       last_word_ = run.back();
       done += run.size();

@@ -40,7 +40,7 @@ HdmiSource::HdmiSource(std::string name)
       sound_(*this, [this] { restart_sound(); }),
       ddc_(*this),
       ppm_(*this, "ppm", 0, -100'000, 100'000, "ppm",
-                    "How far its clock is off, for picture and sound alike"),
+           "How far its clock is off, for picture and sound alike"),
       skew_(*this, "skew", "0", "The delay of channels 0, 1 and 2 in bits, ten to a clock",
             "one number, or three with commas between", parse_skew),
       error_rate_(*this, "bit_error_rate", 0, 0, 1, "", "The chance that a bit is flipped"),

@@ -145,7 +145,8 @@ video::Blanking blanking_of(std::span<const int> numbers, std::string_view direc
   if (numbers[0] < least || numbers[0] > numbers[1] || numbers[1] >= numbers[2] || numbers[2] > numbers[3] ||
       numbers[3] > most) {
     throw Error(
-        fmt::format("a modeline's {} numbers are the picture's size (at least {}), the start and end of sync, and the total (at most {}), in rising order",
+        fmt::format("a modeline's {} numbers are the picture's size (at least {}), the start and end of "
+                    "sync, and the total (at most {}), in rising order",
                     direction, least, most));
   }
   return {numbers[1] - numbers[0], numbers[2] - numbers[1], numbers[3] - numbers[2]};
@@ -187,7 +188,8 @@ video::Timing parse_modeline(std::string_view text) {
   if (numbers[7] % 2 == 0 || timing.height % 2 != 0 || timing.vertical.sync < 2 ||
       timing.vertical.back_porch < 3) {
     throw Error(
-        "an interlaced modeline counts both fields: an even height, an odd total, and sync and back porch of a line or more in each");
+        "an interlaced modeline counts both fields: an even height, an odd total, and sync and back porch of "
+        "a line or more in each");
   }
   timing.vertical.front_porch /= 2;
   timing.vertical.sync /= 2;

@@ -21,19 +21,24 @@ static const char* const space_names[] = {"RGB", "BT.601 YCbCr", "BT.709 YCbCr"}
  * value has CSC_MODE above it. From the datasheet's Tables 47, 45, 51 and 49. */
 typedef uint16_t matrix[12];
 static const matrix to_rgb[] = {
-    [bt601] = {0x4663, 0x04A8, 0x0000, 0x1C84, 0x1CC0, 0x04A8, 0x1E6F, 0x021E, 0x0000, 0x04A8, 0x0811, 0x1BAD},
-    [bt709] = {0x472C, 0x04A8, 0x0000, 0x1C1F, 0x1DDD, 0x04A8, 0x1F26, 0x0134, 0x0000, 0x04A8, 0x0875, 0x1B7B},
+    [bt601] = {0x4663, 0x04A8, 0x0000, 0x1C84, 0x1CC0, 0x04A8, 0x1E6F, 0x021E, 0x0000, 0x04A8, 0x0811,
+               0x1BAD},
+    [bt709] = {0x472C, 0x04A8, 0x0000, 0x1C1F, 0x1DDD, 0x04A8, 0x1F26, 0x0134, 0x0000, 0x04A8, 0x0875,
+               0x1B7B},
 };
 static const matrix from_rgb[] = {
-    [bt601] = {0x0706, 0x1A1E, 0x1EDC, 0x0800, 0x041C, 0x0811, 0x0191, 0x0100, 0x1DA3, 0x1B57, 0x0706, 0x0800},
-    [bt709] = {0x0706, 0x19A0, 0x1F5B, 0x0800, 0x02ED, 0x09D3, 0x00FD, 0x0100, 0x1E64, 0x1A96, 0x0706, 0x0800},
+    [bt601] = {0x0706, 0x1A1E, 0x1EDC, 0x0800, 0x041C, 0x0811, 0x0191, 0x0100, 0x1DA3, 0x1B57, 0x0706,
+               0x0800},
+    [bt709] = {0x0706, 0x19A0, 0x1F5B, 0x0800, 0x02ED, 0x09D3, 0x00FD, 0x0100, 0x1E64, 0x1A96, 0x0706,
+               0x0800},
 };
 
 /* Null turns the converter off. */
 static void set_converter(const struct chip* rx, const uint16_t* values) {
   if (values != NULL) {
     uint8_t bytes[sizeof(matrix)];
-    for (size_t index = 0; index < sizeof bytes; ++index) bytes[index] = values[index / 2] >> (index % 2 ? 0 : 8);
+    for (size_t index = 0; index < sizeof bytes; ++index)
+      bytes[index] = values[index / 2] >> (index % 2 ? 0 : 8);
     chip_write_block(rx, AD9380_CSC_MODE_REG, bytes, sizeof bytes);
   }
   CHIP_SET(rx, AD9380_CSC_ENABLE, values != NULL);
@@ -45,7 +50,8 @@ static bool has_avi(const struct chip* rx) {
 
 /* What CEA-861 takes YCbCr to be when the InfoFrame does not say. */
 static enum space default_space(unsigned vic) {
-  const bool high_definition = vic == 0 || vic == 4 || vic == 5 || vic == 16 || vic == 19 || vic == 20 || (vic >= 31 && vic <= 34);
+  const bool high_definition =
+      vic == 0 || vic == 4 || vic == 5 || vic == 16 || vic == 19 || vic == 20 || (vic >= 31 && vic <= 34);
   return high_definition ? bt709 : bt601;
 }
 
@@ -55,7 +61,9 @@ static void follow_link(const struct chip* rx, bool avi, bool rgb_out) {
   enum space in = rgb;
   if (avi && CHIP_GET(rx, AD9380_AVI_ENCODING) != AD9380_AVI_ENCODING_RGB) {
     const unsigned named = CHIP_GET(rx, AD9380_AVI_COLORIMETRY);
-    in = named == AD9380_AVI_COLORIMETRY_BT_601 ? bt601 : named == AD9380_AVI_COLORIMETRY_BT_709 ? bt709 : usual;
+    in = named == AD9380_AVI_COLORIMETRY_BT_601   ? bt601
+         : named == AD9380_AVI_COLORIMETRY_BT_709 ? bt709
+                                                  : usual;
   }
   const enum space out = rgb_out ? rgb : in == rgb ? usual : in;
   set_converter(rx, in == out ? NULL : rgb_out ? to_rgb[in] : from_rgb[out]);

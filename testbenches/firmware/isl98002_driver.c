@@ -15,7 +15,8 @@
 
 enum sync { separate, composite, bi_level, tri_level };
 
-static const char* const sync_names[] = {"separate syncs", "composite sync", "sync on green", "tri-level sync"};
+static const char* const sync_names[] = {"separate syncs", "composite sync", "sync on green",
+                                         "tri-level sync"};
 
 struct mode {
   const char* name;
@@ -27,28 +28,17 @@ struct mode {
 };
 
 static const struct mode modes[] = {
-    {"480i", 858, 262, 63556, bi_level, 22},
-    {"576i", 864, 312, 64000, bi_level, 22},
-    {"480p", 858, 525, 31778, bi_level, 12},
-    {"576p", 864, 625, 32000, bi_level, 12},
-    {"720p50", 1980, 750, 26667, tri_level, 0},
-    {"720p60", 1650, 750, 22222, tri_level, 0},
-    {"1080i50", 2640, 562, 35556, tri_level, 0},
-    {"1080i60", 2200, 562, 29630, tri_level, 0},
-    {"1080p50", 2640, 1125, 17778, tri_level, 40},
-    {"1080p60", 2200, 1125, 14815, tri_level, 40},
-    {"640x480p60", 800, 525, 31778, separate, 34},
-    {"640x480p72", 832, 520, 26413, separate, 34},
-    {"640x480p75", 840, 500, 26667, separate, 34},
-    {"800x600p60", 1056, 628, 26400, separate, 34},
-    {"800x600p72", 1040, 666, 20800, separate, 34},
-    {"800x600p75", 1056, 625, 21333, separate, 34},
-    {"1024x768p60", 1344, 806, 20677, separate, 34},
-    {"1024x768p70", 1328, 806, 17707, separate, 34},
-    {"1024x768p75", 1312, 800, 16660, separate, 34},
-    {"1280x960p60", 1800, 1000, 16667, separate, 34},
-    {"1280x1024p60", 1688, 1066, 15630, separate, 34},
-    {"1280x1024p75", 1688, 1066, 12504, separate, 34},
+    {"480i", 858, 262, 63556, bi_level, 22},           {"576i", 864, 312, 64000, bi_level, 22},
+    {"480p", 858, 525, 31778, bi_level, 12},           {"576p", 864, 625, 32000, bi_level, 12},
+    {"720p50", 1980, 750, 26667, tri_level, 0},        {"720p60", 1650, 750, 22222, tri_level, 0},
+    {"1080i50", 2640, 562, 35556, tri_level, 0},       {"1080i60", 2200, 562, 29630, tri_level, 0},
+    {"1080p50", 2640, 1125, 17778, tri_level, 40},     {"1080p60", 2200, 1125, 14815, tri_level, 40},
+    {"640x480p60", 800, 525, 31778, separate, 34},     {"640x480p72", 832, 520, 26413, separate, 34},
+    {"640x480p75", 840, 500, 26667, separate, 34},     {"800x600p60", 1056, 628, 26400, separate, 34},
+    {"800x600p72", 1040, 666, 20800, separate, 34},    {"800x600p75", 1056, 625, 21333, separate, 34},
+    {"1024x768p60", 1344, 806, 20677, separate, 34},   {"1024x768p70", 1328, 806, 17707, separate, 34},
+    {"1024x768p75", 1312, 800, 16660, separate, 34},   {"1280x960p60", 1800, 1000, 16667, separate, 34},
+    {"1280x1024p60", 1688, 1066, 15630, separate, 34}, {"1280x1024p75", 1688, 1066, 12504, separate, 34},
     {"1600x1200p60", 2160, 1250, 13333, separate, 34},
 };
 
@@ -67,7 +57,8 @@ static struct field measure_field(const struct chip* meter) {
   uint8_t bytes[12];
   uint32_t values[3] = {0};
   chip_read_block(meter, results, bytes, sizeof bytes);
-  for (size_t index = 0; index < sizeof bytes; ++index) values[index / 4] = values[index / 4] << 8 | bytes[index];
+  for (size_t index = 0; index < sizeof bytes; ++index)
+    values[index / 4] = values[index / 4] << 8 | bytes[index];
   return (struct field){values[0], values[1], values[2]};
 }
 
@@ -108,7 +99,9 @@ static const struct mode* find_mode(const struct chip* meter, enum sync sync) {
   const struct field field = measure_field(meter);
   const struct mode* found = NULL;
   for (const struct mode* mode = modes; mode != modes + COUNT(modes); ++mode) {
-    if (abs((int)field.lines - mode->lines) > 1 || abs((int)field.line_ns - mode->line_ns) > mode->line_ns / 100) continue;
+    if (abs((int)field.lines - mode->lines) > 1 ||
+        abs((int)field.line_ns - mode->line_ns) > mode->line_ns / 100)
+      continue;
     if (found == NULL || is_embedded(mode->usual_sync) == is_embedded(sync)) found = mode;
   }
   if (found == NULL) die("no known mode has %u lines of %u ns", field.lines, field.line_ns);

@@ -135,12 +135,14 @@ void Ad9380::check_setup(Time at) {
   const bool other_has_signal = digital ? analog_.sync_detected() : digital_.has_clock();
   wrong_input_.update(!has_signal && other_has_signal, at, [&] {
     return fmt::format(
-        "the {} input is forced but only the {} one has a signal: write INTERFACE = {}, or INTERFACE_OVERRIDE = 0",
+        "the {} input is forced but only the {} one has a signal: write INTERFACE = {}, or "
+        "INTERFACE_OVERRIDE = 0",
         digital ? "digital" : "analog", digital ? "analog" : "digital", digital ? 0 : 1);
   });
   too_fast_.update(digital_.clock_hz() > top_rate_hz(), at, [&] {
     return fmt::format(
-        "the TMDS clock is {} but this part is graded for {}. The model still receives it; the real part may not: offer only slower modes in the EDID",
+        "the TMDS clock is {} but this part is graded for {}. The model still receives it; the real part may "
+        "not: offer only slower modes in the EDID",
         format_rate(digital_.clock_hz()), format_rate(top_rate_hz()));
   });
   update(outputs_off_, at, has_signal || digital_.offered_clock(at) ? why_outputs_off() : "");
@@ -156,7 +158,8 @@ void Ad9380::register_written(RegisterBank& /*bank*/, int address, std::uint8_t 
   const bool kept = registers_.get("TEST_50") == 0x20 && registers_.get("TEST_56") == 0x0F;
   update(test_register_, now(),
          kept ? ""
-              : "a test register was changed, which the real part may not survive in working order: write 0x20 to 0x50 and 0x0F to 0x56");
+              : "a test register was changed, which the real part may not survive in working order: write "
+                "0x20 to 0x50 and 0x0F to 0x56");
 }
 
 void Ad9380::refresh_status(RegisterBank& /*bank*/, int address) {

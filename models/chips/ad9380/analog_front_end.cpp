@@ -275,7 +275,8 @@ void AnalogFrontEnd::refresh_status() {
 std::string AnalogFrontEnd::sync_source_problem() const {
   const auto advice = [&](const digitiser::SyncInput& pin, std::string_view field, int value) {
     return fmt::format(
-        "the chip is set to look for sync on {0}, but it arrives on {1}: write {2} = {3}, or {2}_OVERRIDE = 0",
+        "the chip is set to look for sync on {0}, but it arrives on {1}: write {2} = {3}, or {2}_OVERRIDE = "
+        "0",
         sync_pin().port().name(), pin.port().name(), field, value);
   };
   if (selected().hsync.active()) return advice(selected().hsync, "HSYNC_SOURCE", 0);

@@ -105,9 +105,9 @@ void DigitalInput::condition_to(std::size_t end) {
   if (const auto stray = monitor_.process(words)) {
     stray_vsync_.report(
         time_of(conditioned_ + stray->offset),
-        fmt::format(
-            "VSYNC begins {} clocks after HSYNC. VSOUT passes it on as it is, and lines and fields are counted from the nearest HSYNC: align the two edges in the transmitter",
-            stray->clocks_after_hsync));
+        fmt::format("VSYNC begins {} clocks after HSYNC. VSOUT passes it on as it is, and lines and fields "
+                    "are counted from the nearest HSYNC: align the two edges in the transmitter",
+                    stray->clocks_after_hsync));
   }
   if (hdmi::Decryptor* decryptor = hdcp_.decryptor()) decryptor->process(words);
   conditioned_ = end;
@@ -143,24 +143,26 @@ void DigitalInput::take_event(hdmi::LinkEvent& event) {
       audio_.lose_link(time_of(offset));
       return follow_mute(time_of(offset));
     case Kind::too_much_skew:
-      return skew_.report(
-          time_of(offset),
-          fmt::format("the TMDS channels are {} clocks apart and the receiver mends {}, so it cannot lock: match the lengths of the pairs",
-                      event.clocks, hdmi::Aligner::max_skew_clocks));
+      return skew_.report(time_of(offset),
+                          fmt::format("the TMDS channels are {} clocks apart and the receiver mends {}, so "
+                                      "it cannot lock: match the lengths of the pairs",
+                                      event.clocks, hdmi::Aligner::max_skew_clocks));
     case Kind::short_control_period:
       return short_control_.report(
           time_of(offset),
-          fmt::format(
-              "a control period of {} clocks, where HDMI asks for {}. What follows is received all the same, but other sinks may lose it: lengthen it in the transmitter",
-              event.clocks, hdmi::min_control_clocks));
+          fmt::format("a control period of {} clocks, where HDMI asks for {}. What follows is received all "
+                      "the same, but other sinks may lose it: lengthen it in the transmitter",
+                      event.clocks, hdmi::min_control_clocks));
     case Kind::guard_bands_in_dvi:
-      return guard_bands_.report(
-          time_of(offset),
-          "the stream has video preambles and guard bands but no data island, so it is neither DVI nor HDMI. They are removed here, but a DVI sink would show two more pixels on each line: leave them out, or send an AVI InfoFrame");
+      return guard_bands_.report(time_of(offset),
+                                 "the stream has video preambles and guard bands but no data island, so it "
+                                 "is neither DVI nor HDMI. They are removed here, but a DVI sink would show "
+                                 "two more pixels on each line: leave them out, or send an AVI InfoFrame");
     case Kind::guard_bands_as_pixels:
       return guard_bands_.report(
           time_of(offset),
-          "each line of this DVI stream begins with an HDMI guard band, which comes out as two more pixels of 0xAB55AB: leave guard bands out in the transmitter's DVI mode");
+          "each line of this DVI stream begins with an HDMI guard band, which comes out as two more pixels "
+          "of 0xAB55AB: leave guard bands out in the transmitter's DVI mode");
   }
 }
 
@@ -175,7 +177,8 @@ void DigitalInput::take_packet(hdmi::CodedPacket& coded, std::size_t offset) {
   if (result == hdmi::BchResult::uncorrectable) {
     ++packets_dropped_;
     return lost_packet_.report(time_of(offset),
-                               "a packet failed its BCH check and was dropped: the link has bit errors, or is encrypted and HDCP authentication has failed");
+                               "a packet failed its BCH check and was dropped: the link has bit errors, or "
+                               "is encrypted and HDCP authentication has failed");
   }
   if (result == hdmi::BchResult::corrected) ++packets_corrected_;
   if (packet.type() == PacketType::null) return;
@@ -186,9 +189,9 @@ void DigitalInput::take_packet(hdmi::CodedPacket& coded, std::size_t offset) {
     return audio_.take_clock(hdmi::ClockRegeneration::of(packet), clock_, at);
   if (packet.type() >= PacketType::avi && packet.type() <= PacketType::mpeg &&
       !hdmi::checksum_holds(packet)) {
-    return bad_checksum_.report(
-        at, fmt::format("an InfoFrame of type 0x{:02X} was ignored because its bytes do not sum to zero: correct PB0 in the transmitter",
-                        packet.header[0]));
+    return bad_checksum_.report(at, fmt::format("an InfoFrame of type 0x{:02X} was ignored because its bytes "
+                                                "do not sum to zero: correct PB0 in the transmitter",
+                                                packet.header[0]));
   }
   deliver_to(offset + 1);
   packets_.store(packet);

@@ -105,7 +105,8 @@ constexpr RegisterRow rows[] = {
     field("SPD_VERSION", 7, 0, ro, 0, standard, "Of the source product description InfoFrame"),
     reg(0xB4, "SPD_DEVICE"),
     field("SPD_DEVICE", 7, 0, ro, 0, standard, "Kind of source",
-          "0=unknown, 1=set-top box, 2=DVD, 3=D-VHS, 4=disk recorder, 5=camcorder, 6=still camera, 7=video CD, 8=game, 9=PC"),
+          "0=unknown, 1=set-top box, 2=DVD, 3=D-VHS, 4=disk recorder, 5=camcorder, 6=still camera, 7=video "
+          "CD, 8=game, 9=PC"),
 
     reg(0xB8, "MPEG_VERSION"),
     field("MPEG_VERSION", 7, 0, ro, 0, standard, "Of the MPEG source InfoFrame"),

@@ -37,12 +37,14 @@ std::string check_color_space(const RegisterFile& registers, const DigitalInput&
 
   if (rgb_in && makes_rgb) {
     return fmt::format(
-        "the converter is set for YCbCr input but {} RGB: write CSC_ENABLE = 0, or load an RGB to YCbCr matrix",
+        "the converter is set for YCbCr input but {} RGB: write CSC_ENABLE = 0, or load an RGB to YCbCr "
+        "matrix",
         source);
   }
   if (!rgb_in && expects == Expects::rgb) {
     return fmt::format(
-        "the converter is set for RGB input but {} YCbCr: write CSC_ENABLE = 0, or load a YCbCr to RGB matrix",
+        "the converter is set for RGB input but {} YCbCr: write CSC_ENABLE = 0, or load a YCbCr to RGB "
+        "matrix",
         source);
   }
   const std::uint32_t named = makes_rgb ? registers.get("AVI_COLORIMETRY") : 0;
@@ -75,7 +77,8 @@ std::string check_window(const DigitalInput& link, const OutputStage& output) {
     return "";
   }
   return fmt::format(
-      "the timing codes do not frame the link's picture: write HS_DELAY = {}, LINE_WIDTH = {}, VS_DELAY = {}, SCREEN_HEIGHT = {}{}",
+      "the timing codes do not frame the link's picture: write HS_DELAY = {}, LINE_WIDTH = {}, VS_DELAY = "
+      "{}, SCREEN_HEIGHT = {}{}",
       raster.h_delay, raster.active_clocks, raster.v_delay, raster.active_lines,
       raster.interlaced ? " and INTERLACE_OFFSET = 1" : "");
 }

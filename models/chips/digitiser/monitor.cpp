@@ -86,7 +86,8 @@ void Monitor::divider_written(int waiting, int latched) {
   found_.configured = true;
   half_written_.update(waiting != latched, chip_.now(), [&] {
     return fmt::format(
-        "{} reads {} but the PLL still divides by {}: it takes the value when the low byte is written. Write {} and then {}",
+        "{} reads {} but the PLL still divides by {}: it takes the value when the low byte is written. Write "
+        "{} and then {}",
         names_.divider, waiting, latched, names_.divider_high_byte, names_.divider_low_byte);
   });
 }
@@ -138,7 +139,8 @@ void Monitor::check_divider(bool following) {
   };
   const auto mismatch = [&] {
     return fmt::format(
-        "{0} is {1} but the source has {2} pixels a line, so fine detail shows {3} vertical band{4}: write {0} = {2}",
+        "{0} is {1} but the source has {2} pixels a line, so fine detail shows {3} vertical band{4}: write "
+        "{0} = {2}",
         names_.divider, divider, pixels, std::abs(pixels - divider),
         std::abs(pixels - divider) == 1 ? "" : "s");
   };
@@ -171,7 +173,8 @@ void Monitor::check_phase(bool steady) {
   found_.best_phase = verdict->open ? verdict->best_phase / steps : -1;
   phase_.update(found_.configured && verdict->on_transition, board_time(), [&] {
     return fmt::format(
-        "PHASE = {} samples the pixels while they change, which blurs the picture: write PHASE = {}, or sweep it for the greatest contrast",
+        "PHASE = {} samples the pixels while they change, which blurs the picture: write PHASE = {}, or "
+        "sweep it for the greatest contrast",
         phase / steps, found_.best_phase);
   });
 }
@@ -208,16 +211,19 @@ void Monitor::check_clamp() {
   clamp_on_sync_.update(often(found_.on_sync) || (upper_half && often(found_.in_picture)), board_time(), [&] {
     if (!often(found_.on_sync)) {
       return fmt::format(
-          "black is taken from the upper half of tri-level sync, so the picture is too dark: raise {} to {:.0f} or more",
+          "black is taken from the upper half of tri-level sync, so the picture is too dark: raise {} to "
+          "{:.0f} or more",
           names_.clamp_start, std::round(width / 4) * 4 + 8);
     }
     return fmt::format(
-        "black is taken from the sync tip, so the picture is too bright: move the clamp to the back porch with {}, and check the sync's polarity and that no glitch ends the pulse early",
+        "black is taken from the sync tip, so the picture is too bright: move the clamp to the back porch "
+        "with {}, and check the sync's polarity and that no glitch ends the pulse early",
         names_.clamp_start);
   });
   clamp_in_picture_.update(often(found_.in_picture) && !upper_half, board_time(), [&] {
     return fmt::format(
-        "black is taken from the picture, so the level follows its content: lower {} until the clamp and the offset measurement end within the back porch",
+        "black is taken from the picture, so the level follows its content: lower {} until the clamp and the "
+        "offset measurement end within the back porch",
         names_.clamp_start);
   });
   found_.windows = found_.on_sync = found_.in_picture = 0;

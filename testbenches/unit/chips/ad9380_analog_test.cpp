@@ -37,12 +37,18 @@ std::vector<EffectScenario> analog_scenarios() {
       {ad_bench(picture + ", sync: both, stray_lines: 3, jitter: 5ns",
                 set_up + "write chip 0x13 1 1\nwait 12ms"),
        "set src.offset 0.05V\nwait 4ms",
-       "PLL_DIV VCO_RANGE CHARGE_PUMP EXTERNAL_CLOCK PHASE RED_GAIN GREEN_GAIN BLUE_GAIN RED_OFFSET GREEN_OFFSET BLUE_OFFSET RED_OFFSET_ADJUST GREEN_OFFSET_ADJUST BLUE_OFFSET_ADJUST HSYNC_POLARITY_OVERRIDE VSYNC_POLARITY_OVERRIDE COAST_SOURCE PRECOAST POSTCOAST CLAMP_PLACEMENT=60 CLAMP_DURATION RED_CLAMP_MIDSCALE GREEN_CLAMP_MIDSCALE BLUE_CLAMP_MIDSCALE CLAMP_DURING_COAST CLAMP_DISABLE FULL_BANDWIDTH AUTO_OFFSET FILTER_WINDOW=0 PLL_SYNC_FILTER VSYNC_FILTER VSYNC_DURATION_ENABLE HSYNC_DURATION SOGOUT_POLARITY SOGOUT_SELECT SOGOUT_THREE_STATE"},
+       "PLL_DIV VCO_RANGE CHARGE_PUMP EXTERNAL_CLOCK PHASE RED_GAIN GREEN_GAIN BLUE_GAIN RED_OFFSET "
+       "GREEN_OFFSET BLUE_OFFSET RED_OFFSET_ADJUST GREEN_OFFSET_ADJUST BLUE_OFFSET_ADJUST "
+       "HSYNC_POLARITY_OVERRIDE VSYNC_POLARITY_OVERRIDE COAST_SOURCE PRECOAST POSTCOAST CLAMP_PLACEMENT=60 "
+       "CLAMP_DURATION RED_CLAMP_MIDSCALE GREEN_CLAMP_MIDSCALE BLUE_CLAMP_MIDSCALE CLAMP_DURING_COAST "
+       "CLAMP_DISABLE FULL_BANDWIDTH AUTO_OFFSET FILTER_WINDOW=0 PLL_SYNC_FILTER VSYNC_FILTER "
+       "VSYNC_DURATION_ENABLE HSYNC_DURATION SOGOUT_POLARITY SOGOUT_SELECT SOGOUT_THREE_STATE"},
       {ad_bench(picture + ", sync: both",
                 set_up + "write chip 0x11 0xF5 0x5F\nwrite chip.VSYNC_DURATION_ENABLE 1\n"
                          "write chip.VSYNC_FILTER 0\nset chip.coast 0\nwait 12ms"),
        "wait 4ms",
-       "SEPARATOR_THRESHOLD SOG_ENTER SOG_EXIT HSYNC_SOURCE HSYNC_SOURCE_OVERRIDE VSYNC_SOURCE VSYNC_SOURCE_OVERRIDE CHANNEL COAST_POLARITY VSYNC_DURATION"},
+       "SEPARATOR_THRESHOLD SOG_ENTER SOG_EXIT HSYNC_SOURCE HSYNC_SOURCE_OVERRIDE VSYNC_SOURCE "
+       "VSYNC_SOURCE_OVERRIDE CHANNEL COAST_POLARITY VSYNC_DURATION"},
       {ad_bench(picture, set_up + "write chip 0x11 0x09 0x56\nset chip.coast 1\nwait 12ms"), "wait 4ms",
        "CHANNEL_OVERRIDE HSYNC_POLARITY VSYNC_POLARITY"},
       {ad_bench(picture, set_up + "wait 8ms\nwrite chip 0x12 0x06\nset chip.coast 0"), "wait 1ms",
@@ -52,13 +58,15 @@ std::vector<EffectScenario> analog_scenarios() {
       {ad_bench(picture,
                 set_up + drifting + "write chip 0x1C 0x8C 3\nwrite chip.CLAMP_PLACEMENT 14\nwait 5ms"),
        "set src.offset 0.1V\nwait 4ms",
-       "AUTO_OFFSET_HOLD AUTO_OFFSET_RATE AUTO_OFFSET_SHIFT AUTO_OFFSET_JUMP AUTO_OFFSET_POST_FILTER SLEW_LIMIT AUTO_OFFSET_AFTER_CLAMP AUTO_OFFSET_DELAY"},
+       "AUTO_OFFSET_HOLD AUTO_OFFSET_RATE AUTO_OFFSET_SHIFT AUTO_OFFSET_JUMP AUTO_OFFSET_POST_FILTER "
+       "SLEW_LIMIT AUTO_OFFSET_AFTER_CLAMP AUTO_OFFSET_DELAY"},
       {ad_bench(picture, "wait 1ms", second_source, second_nets),
-       "set two.enabled true\nset two.sync both\nset src.format 800x600p60\nset chip.coast 1\nwait 100us\nset chip.coast 0\nwait 20ms",
+       "set two.enabled true\nset two.sync both\nset src.format 800x600p60\nset chip.coast 1\nwait "
+       "100us\nset chip.coast 0\nwait 20ms",
        ""},
-      {ad_bench(picture + ", sync: composite, composite: xor, stray_lines: 3",
-                set_up + "write chip 0x13 0 0\nwrite chip.PLL_SYNC_FILTER 0\nwait 4ms"),
-       "wait 8ms", "COAST_FILTERED_VSYNC USE_REGENERATED_HSYNC"},
+      {ad_bench("format: 480i, sync: composite, pattern: random",
+                "load chip 480i\nwrite chip 0x13 0 0\nwrite chip.PLL_SYNC_FILTER 0\nwait 4ms"),
+       "wait 20ms", "COAST_FILTERED_VSYNC USE_REGENERATED_HSYNC"},
   };
 }
 
@@ -214,7 +222,8 @@ TEST_CASE("the AD9380's VSYNC filter places VSOUT and tells the fields apart", "
     CHECK((capture.code(line, 119, 1) > 128) == ((capture.word(line, 119) & color::de_bit) != 0));
   }
   bench.run(
-      "expect chip.LINE_COUNT >= 262\nexpect chip.LINE_COUNT <= 263\nwrite chip.VSYNC_DURATION 9\nwrite chip.VSYNC_DURATION_ENABLE 1");
+      "expect chip.LINE_COUNT >= 262\nexpect chip.LINE_COUNT <= 263\nwrite chip.VSYNC_DURATION 9\nwrite "
+      "chip.VSYNC_DURATION_ENABLE 1");
   CHECK(lines_with(PixelCapture(bench, "wait 45ms"), color::vsync_bit, 0, 100) == 9);
   if (sync == "separate") return;
   bench.run("write chip.USE_REGENERATED_HSYNC 0\nwait 40ms\nexpect chip.LINE_COUNT == 271 +- 2");

@@ -242,8 +242,7 @@ TEST_CASE("A wrong CTS drifts until the FIFO slips", "[ad9380][hdmi][hdmi-audio]
 
 TEST_CASE("MCLK goes out by its dividers, or comes in and sets the rate", "[ad9380][hdmi][hdmi-audio]") {
   Bench bench(hdmi_bench("format: 480p, pattern: black", "",
-                         ", osc: {type: oscillator, rate: 12.288MHz, ppm: 100}",
-                         ", osc.out -> rx.mclkin"));
+                         ", osc: {type: oscillator, rate: 12.288MHz, ppm: 100}", ", osc.out -> rx.mclkin"));
   const auto mclk_after = [&](const std::string& steps) {
     bench.run(steps + "\n wait 100us");
     return dynamic_cast<const Clock&>(bench.board().part("rx").output("mclkout"))

@@ -177,12 +177,14 @@ TEST_CASE("the digitisers take a user's own signals at other sample rates", "[di
 TEST_CASE("a divider off by n gives n vertical bands, and is named", "[digitiser]") {
   const std::string chip = GENERATE(from_range(chips));
   const int error = GENERATE(1, -2, 5);
-  // The picture fills all but a few pixels of the line, so no band can hide in the blanking.
+  // The picture fills all but a few pixels of the line, so no band can hide in the blanking. That leaves no
+  // room for a clamp.
   Bench bench(digitiser_bench(
-      chip, "modeline: 25 776 778 790 800 40 45 47 70, pattern: stripes, rise: 12ns",
-      fmt::format("load chip 640x480p60\nwrite chip.{} {}\nwrite chip.{} 0\nwait 30ms", divider_of(chip),
-                  800 + error, chip == "ad9380" ? "CLAMP_DURATION" : "CLAMP_IMPEDANCE")));
-  if (chip == "isl98002") bench.run("write chip.ABLC_DISABLE 1\nwrite chip.DC_COUPLED 1");
+      chip, "modeline: 25 776 778 790 800 40 45 47 70, pattern: stripes, rise: 12ns, enabled: false",
+      fmt::format("load chip 640x480p60\nwrite chip.{} {}\n{}\nset src.enabled true\nwait 35ms",
+                  divider_of(chip), 800 + error,
+                  chip == "ad9380" ? "write chip.CLAMP_DISABLE 1"
+                                   : "write chip.ABLC_DISABLE 1\nwrite chip.DC_COUPLED 1")));
   const PixelCapture capture(bench, "wait 5ms");
   CHECK(capture.length(40) == 800 + error);
   CHECK(count_bands(capture, 40, 26, 790) == std::abs(error));
@@ -367,8 +369,12 @@ TEST_CASE("noise on every input neither crashes a digitiser nor depends on the q
 TEST_CASE("random writes and noise on every wire do a digitiser no lasting harm", "[digitiser]") {
   const std::string chip = GENERATE(from_range(chips));
   const std::string suffix = chip == "ad9380" ? "0" : "";
-  std::string parts = "src: {type: vga_source, modeline: 25 640 656 752 800 40 48 50 70, sync: both, pattern: random}, "
-                      "chip: {type: " + chip + "}, screen: {type: video_analyzer, reference_pattern: random, left: 144, top: 22, width: 640, height: 40}";
+  std::string parts =
+      "src: {type: vga_source, modeline: 25 640 656 752 800 40 48 50 70, sync: both, pattern: random}, "
+      "chip: {type: " +
+      chip +
+      "}, screen: {type: video_analyzer, reference_pattern: random, left: 144, top: 22, width: 640, height: "
+      "40}";
   std::string nets = "chip.pixels -> screen.in, g.out -> chip.sog" + suffix;
   const std::array<std::string, 5> wires{"r", "g", "b", "hsync", "vsync"};
   std::string recovery;
@@ -380,11 +386,13 @@ TEST_CASE("random writes and noise on every wire do a digitiser no lasting harm"
   const auto yaml = [&](const std::string& setting) {
     std::string steps;
     for (const std::string& wire : wires) steps += fmt::format("  set {}.{}\n", wire, setting);
-    return fmt::format("parts: {{{}}}\nconnect: [{}]\nsteps: |\n  set i2c0.rate 400kHz\n{}", parts, nets, steps);
+    return fmt::format("parts: {{{}}}\nconnect: [{}]\nsteps: |\n  set i2c0.rate 400kHz\n{}", parts, nets,
+                       steps);
   };
-  recovery += std::string("load chip 640x480p60\n") +
-                               (chip == "ad9380" ? "write chip.VS_DELAY 21\nwrite chip.SCREEN_HEIGHT 40\n" : "") +
-                               "wait 50ms\nexpect chip.locked == 1\nexpect screen.max_error <= 1\nexpect screen.max_error >= 0";
+  recovery +=
+      std::string("load chip 640x480p60\n") +
+      (chip == "ad9380" ? "write chip.VS_DELAY 21\nwrite chip.SCREEN_HEIGHT 40\n" : "") +
+      "wait 50ms\nexpect chip.locked == 1\nexpect screen.max_error <= 1\nexpect screen.max_error >= 0";
   check_random_writes(yaml("noise 0"), "chip", 11, 120, recovery);
   check_random_writes(yaml("noise 300mV"), "chip", 12, 40, recovery);
   check_random_writes(yaml("plugged false"), "chip", 13, 120, recovery);

@@ -99,7 +99,8 @@ TEST_CASE("HDMI sound becomes SDI sound bit for bit", "[ad9380][hdmi][hdmi-to-sd
   constexpr std::size_t compared = 3840 * 6;
   const std::string heard = test::read_file(bench.scratch().path("out.wav"));
   REQUIRE(heard.size() > compared);
-  CHECK(test::read_file(scratch.path("sent.wav")).find(heard.substr(heard.size() - compared)) != std::string::npos);
+  CHECK(test::read_file(scratch.path("sent.wav")).find(heard.substr(heard.size() - compared)) !=
+        std::string::npos);
 }
 
 }  // namespace
