@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <span>
 
+#include "vboard/cores/support/exact_math.hpp"
 #include "vboard/kernel/error.hpp"
 #include "vboard/kernel/text.hpp"
 
@@ -170,7 +171,7 @@ video::Timing parse_modeline(std::string_view text) {
   video::Timing timing{"modeline",
                        numbers[0],
                        numbers[4],
-                       static_cast<std::uint64_t>(megahertz * 1e6 + 0.5),
+                       static_cast<std::uint64_t>(exact::round(megahertz * 1e6)),
                        blanking_of(std::span(numbers).first(4), "horizontal", 16, 8192),
                        blanking_of(std::span(numbers).last(4), "vertical", 16, 4096)};
   for (const std::string_view flag : std::span(words).subspan(9)) {

@@ -95,8 +95,7 @@ void Monitor::divider_written(int waiting, int latched) {
 void Monitor::look() {
   const bool running = front_end_.settings().running;
   const bool judging = found_.configured && running;
-  const std::string source =
-      judging && !front_end_.sync_pin().active() ? front_end_.sync_source_problem() : "";
+  std::string source = judging && !front_end_.sync_pin().active() ? front_end_.sync_source_problem() : "";
   sync_source_.update(!source.empty(), board_time(), [&] { return source; });
 
   front_end_.check_setup(found_.configured, board_time());

@@ -4,6 +4,8 @@
 #include <cstdint>
 #include <span>
 
+#include "vboard/cores/support/exact_math.hpp"
+
 namespace vboard::sync {
 
 /// Red, green and blue.
@@ -20,7 +22,7 @@ struct AdcChannel {
 
   /// The gain at which `counts` (at least 2100) span the codes from 0 to 255.
   static constexpr std::int16_t gain_for_range(double counts) {
-    return static_cast<std::int16_t>(255.0 * 8 * 32768 / counts + 0.5);
+    return static_cast<std::int16_t>(exact::round(255.0 * 8 * 32768 / counts));
   }
   /// A mean level in counts as codes, both with 8 fraction bits; without the offsets, and not clipped.
   constexpr int amplified(int level) const { return static_cast<int>((level - black * 256LL) * gain >> 18); }

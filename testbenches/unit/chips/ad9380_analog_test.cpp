@@ -159,7 +159,7 @@ TEST_CASE("the AD9380 samples on an external clock at any phase", "[ad9380-analo
   bench.run("expect chip.COAST_DETECTED == 1\nexpect chip.pixel_rate_hz == 25175000 +- 0.01");
   const media::FrameFormat sent{640, 80, video::Sampling::rgb};
   CHECK(PixelCapture(bench, "wait 8ms").worst_error(sent, 144, 31) <= 1);
-  CHECK(bench.warnings() == "");
+  CHECK_THAT(bench.warnings(), Catch::Equals(""));
   CHECK(PixelCapture(bench, "write chip.PHASE 0\nwait 9ms").worst_error(sent, 144, 31) > 50);
 }
 

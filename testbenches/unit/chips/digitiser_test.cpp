@@ -51,7 +51,7 @@ void check_mode(const std::string& chip, const video::Timing& mode, const std::s
   Bench bench(
       digitiser_bench(chip, source + ", pattern: random", steps + "\nwait 30ms\nexpect chip.locked == 1"));
   CHECK(worst_error(PixelCapture(bench, two_frames(mode)), mode, video::Sampling::rgb, 0) <= 1);
-  CHECK(bench.warnings() == "");
+  CHECK_THAT(bench.warnings(), Catch::Equals(""));
 }
 
 void check_mode(const std::string& chip, const video::Timing& mode) {
@@ -81,7 +81,7 @@ void check_recipe(const std::string& chip, const video::Timing& mode) {
     CHECK(worst_error(capture, mode, television ? video::Sampling::ycbcr444 : video::Sampling::rgb, early,
                       chip == "ad9380" && tri_level ? mode.horizontal.sync : 0) <= 1);
   }
-  CHECK(bench.warnings() == "");
+  CHECK_THAT(bench.warnings(), Catch::Equals(""));
 }
 
 /// How often the contrast of one-pixel stripes collapses along a line.
@@ -170,7 +170,7 @@ TEST_CASE("the digitisers take a user's own signals at other sample rates", "[di
     Bench bench(fmt::format("parts: {{{}}}\nconnect: [{}]", parts, nets));
     bench.run("load chip 640x480p60\nwait 50ms");
     CHECK(PixelCapture(bench, "wait 5ms").worst_error(sent, 144, chip == "ad9380" ? 19 : 20) <= 1);
-    CHECK(bench.warnings() == "");
+    CHECK_THAT(bench.warnings(), Catch::Equals(""));
   }
 }
 
@@ -211,7 +211,7 @@ TEST_CASE("a phase sweep gives the eye, which the report plots", "[digitiser]") 
   CHECK(contrast[1] < 240);
   CHECK(std::vector(contrast.begin() + 2, contrast.begin() + 7) == std::vector(5, 255));
   CHECK(bench.value("chip.best_phase") == Approx(steps / 2).margin(steps / 16));
-  CHECK(bench.warnings() == "");
+  CHECK_THAT(bench.warnings(), Catch::Equals(""));
 
   Exhibits exhibits;
   bench.board().part("chip").exhibit(exhibits);
@@ -250,7 +250,7 @@ TEST_CASE("the digitisers lock to every kind of composite sync", "[digitiser]") 
     while (capture.first_bright(top, 144) == capture.length(top)) ++top;
   }
   CHECK(capture.worst_error(sent, 144, top) <= 1);
-  CHECK(bench.warnings() == "");
+  CHECK_THAT(bench.warnings(), Catch::Equals(""));
 }
 
 TEST_CASE("stray pulses after VSYNC bend the top lines unless the PLL coasts or masks them", "[digitiser]") {

@@ -207,7 +207,7 @@ TEST_CASE("the ISL98002 masks Macrovision from the PLL and from HSYNCOUT", "[isl
   CHECK(edges_of(bench, "hsyncout", frame)[1].size() == 525);
   bench.run("write chip.HSYNCOUT_MASK_DISABLE 1");
   CHECK(edges_of(bench, "hsyncout", frame)[1].size() == 525 + 32);
-  CHECK(bench.attempt("wait until chip.PLL_LOCKED == 0 within 20ms") != "");
+  CHECK_FALSE(bench.attempt("wait until chip.PLL_LOCKED == 0 within 20ms").empty());
   bench.run("write chip.SYNC_MASK_DISABLE 1\nwait until chip.PLL_LOCKED == 0 within 20ms");
 }
 
