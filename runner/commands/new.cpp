@@ -1,9 +1,11 @@
 #include <fmt/core.h>
 
+#include <boost/algorithm/string/replace.hpp>
 #include <filesystem>
 
 #include "vboard/kernel/error.hpp"
 #include "vboard/kernel/text.hpp"
+#include "vboard/runner/catalogue.hpp"
 #include "vboard/runner/commands/arguments.hpp"
 #include "vboard/runner/commands/commands.hpp"
 #include "vboard/runner/regress/regression.hpp"
@@ -16,10 +18,15 @@ constexpr std::pair<std::string_view, std::string_view> starters[] = {
 #include "starters.inc"
 };
 
-/// Empty if there is none for that chip.
-std::string_view starter_for(std::string_view chip) {
-  for (const auto& [name, text] : starters) {
-    if (same_name(name, chip)) return text;
+/// Empty if there is none for that chip. A variant, such as the pnx8511, takes its sibling's.
+std::string starter_for(std::string_view chip) {
+  for (const PartType& type : part_types()) {
+    if (!same_name(type.name, chip)) continue;
+    const std::string& sibling = type.recipe_folder.empty() ? type.name : type.recipe_folder;
+    for (const auto& [name, text] : starters) {
+      if (name == sibling)
+        return boost::replace_all_copy(std::string(text), "type: " + sibling, "type: " + type.name);
+    }
   }
   return {};
 }
@@ -28,7 +35,9 @@ std::string_view starter_for(std::string_view chip) {
 
 int new_bench(const Words& words) {
   std::vector<std::string> chips;
-  for (const auto& starter : starters) chips.emplace_back(starter.first);
+  for (const PartType& type : part_types()) {
+    if (!starter_for(type.name).empty()) chips.push_back(type.name);
+  }
   const Arguments arguments(
       words, "new [FILE.yaml] [--chip CHIP]",
       {{"chip", "CHIP", join(chips, ", ") + " (default: the one that FILE is named for, else tw6872)"}}, 0,
@@ -44,7 +53,8 @@ int new_bench(const Words& words) {
     throw Error(path.string() + " exists already: give another name");
   }
   write_file(path, starter_for(chip));
-  fmt::print("Wrote {}. Run it with: {}\n", path.string(), regress::own_command({"run", path}));
+  fmt::print("Wrote {}, a bench for the {}. Run it with: {}\n", path.string(), upper_case(chip),
+             regress::own_command({"run", path}));
   return exit_passed;
 }
 

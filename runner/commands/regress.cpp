@@ -80,6 +80,7 @@ int execute(const Plan& plan, const Arguments& arguments, const std::string& out
       out, static_cast<std::size_t>(arguments.number("jobs", processors(), 1, most)), timeout_s(arguments)};
   const auto shards = std::min<std::size_t>(arguments.number("shards", 16, 1, most), plan.jobs.size());
   const std::string marker = fmt::format("{}/unfinished{}", out, shard);
+  OutputFile(marker).write("");  // says why, if the folder cannot be written
   if (arguments.has("fresh") || !(arguments.has("resume") || fs::exists(marker))) {
     for (const regress::Job& job : plan.jobs) fs::remove(fmt::format("{}/{}/result.json", out, job.folder));
   }
