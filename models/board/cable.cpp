@@ -85,9 +85,7 @@ void Cable::carry_digital(RawBurst burst) {
 void Cable::carry_analog(const Burst<std::int16_t>& burst) {
   const double hertz = burst.clock.hertz();
   if (hertz != tuned_hertz_ || burst.waveform != tuned_for_) tune(hertz, burst.waveform);
-  samples_.resize(burst.data.size());
-  line_.process(burst.data, samples_);
-  out_.send(burst.clock, burst.first, samples_, far_waveform_);
+  out_.send(burst.clock, burst.first, line_.process(burst.data), far_waveform_);
 }
 
 void Cable::tune(double hertz, Waveform waveform) {

@@ -53,7 +53,6 @@ class Cable : public Part {
   double tuned_hertz_ = 0;
   Waveform tuned_for_;
   Waveform far_waveform_;
-  std::vector<std::int16_t> samples_;
 };
 
 }  // namespace vboard

@@ -36,27 +36,31 @@ benchmark::Result sampling(const std::string& name, Ratio source_hz, Waveform wa
   return result;
 }
 
-template <class Core>
-double rate_of(Core& core) {
+template <class Work>
+double rate_of(Work work) {
   const std::vector<std::int16_t> in = noise(8192);
-  std::vector<std::int16_t> out(in.size());
   return benchmark::clocks_per_second([&] {
-    core.process(in, out);
-    return out.size();
+    work(in);
+    return in.size();
   });
 }
 
 benchmark::Result filtering() {
   dsp::Fir fir(dsp::low_pass<7>(0.2));
+  std::vector<std::int16_t> out(8192);
+  const double speed = rate_of([&](const auto& in) { fir.process(in, out); });
   const auto verilated = rtl::verilated_baseline("fir");
-  if (!verilated) return {"fir, 7 taps", rate_of(fir)};
-  return {"fir, 7 taps", rate_of(fir), 0, "Verilated RTL", benchmark::clocks_per_second(verilated)};
+  if (!verilated) return {"fir, 7 taps", speed};
+  return {"fir, 7 taps", speed, 0, "Verilated RTL", benchmark::clocks_per_second(verilated)};
 }
 
 benchmark::Result spoiling() {
   cable::AnalogLine line;
   line.configure({0.1, 14, 0.2, 0.7, 100, 800, 50 / 27e6, 176});
-  return {"cable, every analog fault", rate_of(line), 27e6};
+  const auto work = [&](const auto& in) { line.process(in); };
+  benchmark::Result result{"cable, every analog fault", rate_of(work), 27e6, "scalar form"};
+  simd::with_scalar([&] { result.baseline_clocks_per_second = rate_of(work); });
+  return result;
 }
 
 const benchmark::Group analog("analog", [] {

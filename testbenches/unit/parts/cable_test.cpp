@@ -5,6 +5,7 @@
 
 #include "vboard/board/board.hpp"
 #include "vboard/board/cable.hpp"
+#include "vboard/cores/support/simd.hpp"
 #include "vboard/testbenches/unit/support/random_split.hpp"
 #include "vboard/testbenches/unit/support/stream_parts.hpp"
 
@@ -18,7 +19,7 @@ Samples through(const AnalogFaults& faults, const Samples& in, std::uint64_t cut
   line.configure(faults);
   Samples out(in.size());
   test::split_at_random(in.size(), cuts, [&](std::size_t offset, std::size_t count) {
-    line.process(std::span(in).subspan(offset, count), std::span(out).subspan(offset, count));
+    std::copy_n(line.process(std::span(in).subspan(offset, count)).begin(), count, out.data() + offset);
   });
   return out;
 }
@@ -77,12 +78,18 @@ TEST_CASE("Each analog fault has the size that was asked for", "[cable]") {
   CHECK(std::sqrt(power / 100000) == Approx(176).epsilon(0.01));
 }
 
-TEST_CASE("An analog cable gives the same bits for every cut", "[cable]") {
+TEST_CASE("An analog cable gives the same bits for every cut and SIMD target", "[cable]") {
   Samples in(200000);
   Random random(1);
   for (auto& sample : in) sample = static_cast<std::int16_t>(random.next());
-  const AnalogFaults faults{0.3, 999, 0.1, 0.7, -50, 300, 2e-6, 40, 9};
-  CHECK((through(faults, in, 1) == through(faults, in, 2)));
+  for (const AnalogFaults& faults : {AnalogFaults{0.3, 999, 0.1, 0.7, -50, 300, 2e-6, 40, 9},
+                                     AnalogFaults{-1, 65535, 0.01, -16, 32000, 32000, 0.1, 32000, 1}}) {
+    const Samples expected = through(faults, in, 1);
+    simd::for_each_target([&](std::string_view target) {
+      INFO(target);
+      CHECK((through(faults, in, 2) == expected));
+    });
+  }
 }
 
 template <class T>
