@@ -73,9 +73,14 @@ class Compiler {
     }
     const std::string name = line.words.take_rest("the recipe or file");
 
+    // A recipe NAME.BANK takes the place of NAME in that bank.
+    const auto recipes = recipes_of(target.part->type());
+    const std::string own = recipes.empty() ? name : name + "." + target.registers().name();
+    const bool has_own = std::any_of(recipes.begin(), recipes.end(),
+                                     [&](const Recipe& recipe) { return same_name(recipe.name, own); });
     std::vector<std::string> recipe_names;
-    for (const Recipe& recipe : recipes_of(target.part->type())) {
-      if (same_name(recipe.name, name)) {
+    for (const Recipe& recipe : recipes) {
+      if (same_name(recipe.name, has_own ? own : name)) {
         const std::string origin = fmt::format("recipe {}/{}", recipe.chip, recipe.name);
         return include(origin, {std::string(recipe.text), {origin, 1}}, target, line.folder);
       }

@@ -35,12 +35,12 @@ struct Drain : BurstSink {
   void receive(const RawBurst& /*burst*/) override {}
 };
 
-/// The chip behind a `video_source` with a moving picture, whose time counts too.
+/// The chip behind a `video_source` whose time counts too. It sends bars, as hacktv does.
 Result chip(std::string name, const std::string& format, const std::string& steps,
             const std::vector<std::string>& outputs, const std::string& extra_net = "") {
   const video::Raster& raster = *video::find_raster(format);
   const std::string yaml = fmt::format(
-      "parts: {{cam: {{type: video_source, format: {}}}, enc: {{type: pnx8510}}, wfm: {{type: "
+      "parts: {{cam: {{type: video_source, format: {}, pattern: bars}}, enc: {{type: pnx8510}}, wfm: {{type: "
       "composite_analyzer}}}}\n"
       "connect: [cam.y -> enc.dv1, {}]\nsteps: \"{}\"",
       format, extra_net, steps);
@@ -110,6 +110,7 @@ const benchmark::Group group("pnx8510", [] {
               hacktv_speed("pal", 200'000'000)),
       chip("pnx8510 both encoders", "625i", "load enc pal\\nload enc.video2 pal", {"vout1", "vout5"},
            "cam.y -> enc.dv2"),
+      chip("pnx8510 PAL and YUV", "625i", "load enc pal-yuv", {"vout1", "vout2", "vout3", "vout4"}),
       chip("pnx8510 all six DACs", "625i", "load enc pal-rgb\\nload enc.video2 pal",
            {"vout1", "vout2", "vout3", "vout4", "vout5", "vout6"}, "cam.y -> enc.dv2"),
       against(chip("pnx8510 SECAM", "625i", "load enc secam", {"vout1"}), "hacktv",

@@ -162,7 +162,8 @@ static void start_audio(const struct chip* video) {
 static int number(const char* text) {
   char* end = NULL;
   const long value = strtol(text, &end, 0);
-  if (end == text || *end != '\0' || value < 0 || value > 0xFF) die("'%s' is no bus or address\n%s", text, usage);
+  if (end == text || *end != '\0' || value < 0 || value > 0xFF)
+    die("'%s' is no bus or address\n%s", text, usage);
   return (int)value;
 }
 

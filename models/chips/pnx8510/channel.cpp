@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <boost/crc.hpp>
-#include <cstring>
 #include <utility>
 
 namespace vboard::pnx8510 {
@@ -18,16 +17,6 @@ constexpr Cycle inspection_interval = 4 * block;
 /// Peaks and clipping are gathered over spells of about a field.
 constexpr std::int64_t spell = 1 << 19;
 constexpr Time longest_clock_gap = 10 * microsecond;
-
-std::size_t find_change(std::span<const std::uint8_t> flags, std::size_t from, std::uint8_t present) {
-  const std::uint64_t same = present * 0x0101'0101'0101'0101U;
-  for (std::array<std::uint64_t, 4> next{}; from + sizeof next <= flags.size(); from += sizeof next) {
-    std::memcpy(next.data(), &flags[from], sizeof next);
-    if (((next[0] ^ same) | (next[1] ^ same) | (next[2] ^ same) | (next[3] ^ same)) != 0) break;
-  }
-  while (from < flags.size() && flags[from] == present) ++from;
-  return from;
-}
 
 }  // namespace
 
@@ -111,7 +100,9 @@ void Channel::take_writes(std::span<const std::uint8_t> pairs) {
 
 void Channel::set_followers(std::vector<Follower> followers) {
   followers_ = std::move(followers);
+  flags_.wanted = Encoder::vsync;  // for the signature
   for (const Follower& follower : followers_) {
+    flags_.wanted |= follower.flag;
     follower.pin->drive((state_->flags & follower.flag) != 0, chip_.now() + output_latency);
   }
 }
@@ -183,15 +174,15 @@ void Channel::run_block(const PinBurst& burst, const Interfaces& interfaces) {
     state.sd.process(state.reader, words, outputs, [this](auto pairs) { take_writes(pairs); });
   }
 
-  const auto flags = std::span(flags_).first(clocks);
   for (std::size_t k = 0; k < dacs_.size() && !settings_.high_definition; ++k) {
     // Two DACs may carry the luma.
     const std::uint16_t* made = outputs.codes[settings_.dacs[k].signal];
     if (made != nullptr && made != dacs_[k].samples.data())
       std::copy_n(made, clocks, dacs_[k].samples.data());
   }
-  analyse(flags);
-  drive_pins(flags);
+  sense(clocks);
+  sign();
+  drive_pins();
   send(clocks);
   next_cycle_ += static_cast<Cycle>(clocks);
   state.spell_clocks += static_cast<std::int64_t>(clocks);
@@ -213,8 +204,10 @@ std::span<std::uint16_t> Channel::select_words(const PinBurst& burst, const Inte
 }
 
 Encoder::Outputs Channel::route_outputs(std::size_t clocks) {
-  Encoder::Outputs outputs{.flags = flags_.data()};
-  for (const Follower& follower : followers_) outputs.fast_flags |= follower.flag >= Encoder::request;
+  flags_.changes.clear();
+  flags_.clocks = 0;
+  flags_.present = state_->flags;
+  Encoder::Outputs outputs{.flags = &flags_};
   if (settings_.high_definition) {
     outputs.codes[Encoder::red] = unrouted_[0].data();
     outputs.codes[Encoder::green] = unrouted_[1].data();
@@ -245,36 +238,47 @@ void Channel::follow_clock(const PinBurst& burst, int per_clock) {
   next_element_ = burst.end();
 }
 
-void Channel::drive_pins(std::span<const std::uint8_t> flags) {
-  std::uint8_t& present = state_->flags;
-  for (std::size_t n = 0; (n = find_change(flags, n, present)) < flags.size(); present = flags[n]) {
+void Channel::drive_pins() {
+  for (const auto& [clock, flags] : flags_.changes) {
+    const std::uint8_t changed = std::exchange(state_->flags, flags) ^ flags;
     for (const Follower& follower : followers_) {
-      if (((flags[n] ^ present) & follower.flag) == 0) continue;
-      follower.pin->drive((flags[n] & follower.flag) != 0, clock_.edge(next_cycle_ + static_cast<Cycle>(n)));
+      if ((changed & follower.flag) == 0) continue;
+      follower.pin->drive((flags & follower.flag) != 0, clock_.edge(next_cycle_ + static_cast<Cycle>(clock)));
     }
   }
 }
 
-void Channel::analyse(std::span<const std::uint8_t> flags) {
-  for (std::size_t k = 0; k < dacs_.size() && settings_.sensing && !settings_.dacs_off && !flags.empty();
-       ++k) {
-    const std::uint16_t* codes = dacs_[k].samples.data();
+void Channel::sense(std::size_t clocks) {
+  if (!settings_.sensing || settings_.dacs_off || clocks == 0) return;
+  for (std::size_t k = 0; k < dacs_.size(); ++k) {
+    std::int16_t highest = 0;
+    for (const auto code : std::span(dacs_[k].samples).first(clocks)) {
+      highest = std::max(highest, static_cast<std::int16_t>(code));
+    }
     int& peak = state_->peaks[k][0];
-    peak =
-        std::max(peak, *std::max_element(codes, codes + flags.size()) * settings_.dacs[k].full_scale / 1024);
+    peak = std::max(peak, highest * settings_.dacs[k].full_scale / 1024);
   }
+}
 
+void Channel::sign() {
   using Phase = Signature::State;
   Signature& signature = state_->signature;
   if (signature.state == Phase::off || signature.state == Phase::done) return;
   boost::crc_optimal<16, 0x8005> crc(signature.crc);
+  std::size_t n = 0;
+  const auto take_until = [&](std::size_t end) {
+    for (; n < end && signature.state == Phase::running; ++n)
+      crc.process_byte(dacs_[signature.dac].samples[n] >> 2);
+    n = end;
+  };
   std::uint8_t before = state_->flags;
-  for (std::size_t n = 0; n < flags.size() && signature.state != Phase::done; before = flags[n++]) {
-    if ((flags[n] & ~before & Encoder::vsync) != 0 && --signature.syncs_to_go <= 0) {
+  for (const auto& [clock, flags] : flags_.changes) {
+    take_until(clock);
+    if ((flags & ~std::exchange(before, flags) & Encoder::vsync) != 0 && --signature.syncs_to_go <= 0) {
       signature.state = signature.state == Phase::waiting ? Phase::running : Phase::done;
     }
-    if (signature.state == Phase::running) crc.process_byte(dacs_[signature.dac].samples[n] >> 2);
   }
+  take_until(flags_.clocks);
   signature.crc = crc.checksum();
 }
 
@@ -288,7 +292,7 @@ void Channel::send(std::size_t clocks) {
     if (settings_.dacs_off) std::fill(codes.begin(), codes.end(), 0);
     if (dac.codes.listened() || all_wanted_) dac.codes.send(clock_, next_cycle_, codes);
     if (!dac.volts.listened() && !all_wanted_) continue;
-    std::array<std::int16_t, block> volts;
+    alignas(64) std::array<std::int16_t, block> volts;
     composite::convert(codes, settings_.dacs[k].full_scale, volts.data());
     dac.volts.send(clock_, next_cycle_, std::span(volts).first(clocks), shape);
   }

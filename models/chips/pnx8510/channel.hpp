@@ -64,7 +64,7 @@ class Channel {
     Output volts;
     Output codes;
     bool loaded = false;
-    std::array<std::uint16_t, WordSelector::block> samples{};
+    alignas(64) std::array<std::uint16_t, WordSelector::block> samples{};
   };
 
   /// What a reset clears.
@@ -92,8 +92,9 @@ class Channel {
   std::span<std::uint16_t> select_words(const PinBurst& burst, const Interfaces& interfaces);
   composite::Encoder::Outputs route_outputs(std::size_t clocks);
   void follow_clock(const PinBurst& burst, int per_clock);
-  void drive_pins(std::span<const std::uint8_t> flags);
-  void analyse(std::span<const std::uint8_t> flags);
+  void drive_pins();
+  void sense(std::size_t clocks);
+  void sign();
   void send(std::size_t clocks);
   void inspect(const PinBurst& burst);
   void start_spell();
@@ -119,7 +120,7 @@ class Channel {
   int per_clock_ = 0;
   Time last_edge_ = -second;
 
-  std::array<std::uint8_t, WordSelector::block> flags_{};
+  composite::Encoder::FlagTrack flags_;  // of the present block
   std::array<std::array<std::uint16_t, WordSelector::block>, 2> unrouted_{};
 };
 

@@ -101,10 +101,8 @@ std::string table_problem(const HdSettings& hd, const component::SyncTables& tab
   if (clocks == width * height) return "";
   return fmt::format(
       "the sync tables hold {} lines and {} clocks, but SYNC_HEIGHT and SYNC_WIDTH give {} lines of {}, "
-      "which is "
-      "{}: make them close one frame (durations and sizes are written less one; an entry is stored only when "
-      "the "
-      "next address is written)",
+      "which is {}: make them close one frame (durations and sizes are written less one; an entry is stored "
+      "only when the next address is written)",
       lines, clocks, height, width, width * height);
 }
 
@@ -157,7 +155,8 @@ std::string format_problem(const ChannelSettings& settings, const D1Reader& read
   if (settings.high_definition) {
     const std::int64_t clocks = seen.line_words * seen.frame_lines / input.words_per_clock;
     const component::SyncTables::Size size = tables.size();
-    if (clocks == 0 || clocks == size.clocks || size.lines == 0 || !settings.hd.uses_engine()) return "";
+    if (clocks == 0 || clocks == size.clocks || !settings.hd.uses_engine()) return "";
+    if (!table_problem(settings.hd, tables).empty()) return "";
     return fmt::format(
         "the input has {} lines of {} clocks but the sync tables hold {} lines of {}: load tables "
         "for this format, or correct DEMUX_MODE",
@@ -305,10 +304,13 @@ std::string describe_output(const ChannelSettings& settings, const component::Sy
   }
   const EncoderSettings& s = settings.sd.encoder;
   const composite::Standard* standard = standard_of(s);
-  return fmt::format("{}{}", s.color_bars ? "colour bars in " : "",
-                     standard != nullptr
-                         ? std::string(standard->name)
-                         : fmt::format("non-standard {}-line {}", s.lines, name_of(s.system)));
+  const char* components = settings.dacs[1].signal != Encoder::red ? ""
+                           : s.component.matrix                    ? " and RGB"
+                                                                   : " and YUV";
+  return fmt::format("{}{}{}", s.color_bars ? "colour bars in " : "",
+                     standard != nullptr ? std::string(standard->name)
+                                         : fmt::format("non-standard {}-line {}", s.lines, name_of(s.system)),
+                     components);
 }
 
 }  // namespace vboard::pnx8510

@@ -141,7 +141,7 @@ void HdPath::make_sync(const std::uint16_t* words, const Outputs& outputs, std::
     while (done + count < clocks && (words[(done + count) * stride] & inputs) == pins) ++count;
 
     if (!settings_.engine_drives_pins) {
-      std::fill_n(at.flags, count, pins / pin::hsync_in & (Encoder::hsync | Encoder::vsync));
+      at.flags->hold(pins / pin::hsync_in & (Encoder::hsync | Encoder::vsync), count);
       for (int k = 0; k < 3 && (pins & pin::blank_in) != 0; ++k) {
         const component::LaneSettings& lane = settings_.lanes[k];
         std::fill_n(at.codes[Encoder::red + k], count, lane.code_of(lane.offset));
@@ -163,7 +163,7 @@ void HdPath::insert_sync(Outputs outputs, std::size_t clocks) {
       std::fill_n(outputs.codes[Encoder::red + k], run.clocks, settings_.lanes[k].code_of(level));
     }
     if (settings_.engine_drives_pins) {
-      std::fill_n(outputs.flags, run.clocks, run.value & (Encoder::hsync | Encoder::vsync));
+      outputs.flags->hold(run.value & (Encoder::hsync | Encoder::vsync), run.clocks);
     }
     outputs.advance(run.clocks);
     clocks -= run.clocks;

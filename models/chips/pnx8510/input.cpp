@@ -55,8 +55,12 @@ std::span<std::uint16_t> WordSelector::select(const InputSettings& input, const 
 
   if (per_word == 1 && per_clock == input.words_per_clock) {
     count_ = burst.data.size();
-    std::transform(burst.data.begin(), burst.data.end(), out,
-                   [=](std::uint16_t pins) { return (pins | levels) & mask; });
+    if (levels == 0 && mask == 0xFFFF) {
+      std::copy(burst.data.begin(), burst.data.end(), out);
+    } else {
+      std::transform(burst.data.begin(), burst.data.end(), out,
+                     [=](std::uint16_t pins) { return (pins | levels) & mask; });
+    }
     held_ = out[count_ - 1];
     return {out, count_};
   }
@@ -127,7 +131,10 @@ std::size_t D1Reader::scan_for_packet(std::span<const std::uint16_t> words, Even
 
 void D1Reader::end_line(video::TimingCode code, Event& event) {
   if (last_line_) {
-    raster_.line_words = since_line_;
+    if (std::exchange(raster_.line_words, since_line_) != since_line_) {
+      // The source has changed or restarted, so the lines counted so far say nothing about it.
+      raster_.field_lines = raster_.frame_lines = lines_in_field_ = lines_in_frame_ = 0;
+    }
     event.field_changed = code.field != last_line_->field;
     event.blanking_began = code.vertical_blanking && !last_line_->vertical_blanking;
   }

@@ -197,7 +197,8 @@ void AnalogLine::make_floor(std::span<std::int32_t> levels) {
   if (hum_ == 0) std::fill(levels.begin(), levels.end(), offset_);
   for (std::size_t done = 0; hum_ != 0 && done < levels.size();) {
     const std::size_t held = (samples_ + done) & (hum_hold_ - 1);
-    if (held == 0) hum_level_ = static_cast<std::int32_t>((hum_ * audio::sine(hum_phase_ >> 32) + (1 << 30)) >> 31);
+    if (held == 0)
+      hum_level_ = static_cast<std::int32_t>((hum_ * audio::sine(hum_phase_ >> 32) + (1 << 30)) >> 31);
     const std::size_t run = std::min(levels.size() - done, hum_hold_ - held);
     std::fill_n(&levels[done], run, offset_ + hum_level_);
     hum_phase_ += run * hum_step_;

@@ -83,13 +83,13 @@ void Encoder::process_run(std::span<const std::uint16_t> words, const Outputs& o
   if (wanted(cvbs) || wanted(luma)) make_luma(y, count);
   emit(luma, y, 0, outputs, count);
   emit(chroma, c, 512, outputs, count);
-  if (wanted(cvbs)) {
-    constexpr std::int16_t half_of_15_16ths = 15 << 10;
-    weigh({y.data(), c.data(), c.data()}, {half_of_15_16ths, half_of_15_16ths, 0}, 0, y.data(), count);
-    emit(cvbs, y, 0, outputs, count);
+  if (wanted(cvbs)) counts_.clipped[cvbs] += compose(y.data(), c.data(), {outputs.codes[cvbs], count});
+  if (!settings_.component.matrix) {
+    make_yuv(outputs, count);
+  } else if (wanted(red) || wanted(green) || wanted(blue)) {
+    make_rgb(outputs, count);
   }
-  if (wanted(red) || wanted(green) || wanted(blue)) make_components(outputs, count);
-  if (outputs.flags != nullptr) make_flags(outputs.flags, outputs.fast_flags, count);
+  if (outputs.flags != nullptr) make_flags(*outputs.flags, count);
 
   std::memmove(words_.data(), &words_[count], history * sizeof words_[0]);
   for (auto& lane : held_) std::memmove(lane.data(), &lane[count], history * sizeof lane[0]);
@@ -143,18 +143,22 @@ void Encoder::design_filters() {
   component_filters_ = {design(0, flat_luma), design(1, wide_chroma), design(2, wide_chroma)};
 }
 
-void Encoder::filter(int lane, const Filters& filters, LineShape& out, std::size_t count) const {
-  filters[lane].apply(&held_[lane][history], (word_phase_ + 4 - first_word[lane]) % 4, out.data(), count);
+void Encoder::filter(int lane, const Filters& filters, const Insertion* then, LineShape& out,
+                     std::size_t count) const {
+  filters[lane].apply(&held_[lane][history], (word_phase_ + 4 - first_word[lane]) % 4, then, out.data(),
+                      count);
 }
 
 void Encoder::make_luma(LineShape& out, std::size_t count) const {
-  filter(0, encoder_filters_, out, count);
   const auto gain = static_cast<std::int16_t>((settings_.black_to_white * 16384 + 438) / 876);
   const std::int16_t offset = saturate(times(448 * 32, gain) + level(settings_.black - blanking_));
-  insert(out.data(),
-         {here(raster_.gate_shape(picture_)), here(raster_.sync_shape()), gain, offset, level(blanking_),
-          level(-blanking_)},
-         out.data(), count);
+  const Insertion levels{here(raster_.gate_shape(picture_)),
+                         here(raster_.sync_shape()),
+                         gain,
+                         offset,
+                         level(blanking_),
+                         level(-blanking_)};
+  filter(0, encoder_filters_, &levels, out, count);
   if (service_ == VbiService::none || settings_.sync_only) return;
   const std::int16_t* data = here(data_);
   for (std::size_t n = 0; n < count; ++n) out[n] = saturate(out[n] + data[n]);
@@ -168,11 +172,9 @@ void Encoder::make_chroma(LineShape& out, std::size_t count) {
 
   alignas(64) std::array<LineShape, 2> uv;
   for (int k = 0; k < 2; ++k) {
-    filter(1 + k, encoder_filters_, uv[k], count);
-    insert(
-        uv[k].data(),
-        {here(raster_.gate_shape(picture_)), here(burst_shape_), saturate(gains[k]), 0, 0, level(bursts[k])},
-        uv[k].data(), count);
+    const Insertion levels{
+        here(raster_.gate_shape(picture_)), here(burst_shape_), saturate(gains[k]), 0, 0, level(bursts[k])};
+    filter(1 + k, encoder_filters_, &levels, uv[k], count);
   }
   // A short run is faster as one whole vector.
   const std::size_t size = simd::enabled() ? std::max(count, padding) : count;
@@ -184,9 +186,9 @@ void Encoder::make_chroma(LineShape& out, std::size_t count) {
 void Encoder::make_secam(LineShape& out, std::size_t count) {
   const bool is_red = !second_of_pair_;
   const std::int16_t* flat = flat_shape().data();
-  filter(is_red ? 2 : 1, encoder_filters_, out, count);
   const std::int16_t gain = saturate(is_red ? -settings_.v_gain : settings_.u_gain);
-  insert(out.data(), {here(raster_.gate_shape(picture_)), flat, gain, 0, 0, 0}, out.data(), count);
+  const Insertion levels{here(raster_.gate_shape(picture_)), flat, gain, 0, 0, 0};
+  filter(is_red ? 2 : 1, encoder_filters_, &levels, out, count);
 
   constexpr std::int16_t amplitude = 1137;  // 23 % of black to white, peak to peak
   secam_.process(std::span(out).first(count), is_red, settings_.subcarrier, amplitude,
@@ -201,41 +203,49 @@ void Encoder::make_secam(LineShape& out, std::size_t count) {
   insert(out.data(), {here(gate), flat, unity, 0, 0, 0}, out.data(), count);
 }
 
-void Encoder::make_components(const Outputs& outputs, std::size_t count) {
+void Encoder::make_yuv(const Outputs& outputs, std::size_t count) {
+  const ComponentSettings& with = settings_.component;
+  for (const auto& [signal, lane] : {std::pair{green, 0}, {blue, 1}, {red, 2}}) {
+    if (outputs.codes[signal] == nullptr) continue;
+    const std::int16_t* gate = here(raster_.gate_shape(picture_));
+    const std::int16_t gain = matrix_fraction(2, lane == 0 ? with.luma_gain : with.difference_gain);
+    const Insertion levels = lane == 0 ? Insertion{gate,
+                                                   here(raster_.sync_shape()),
+                                                   gain,
+                                                   times(448 * 32, gain),
+                                                   level(with.blanking),
+                                                   level(-with.blanking)}
+                                       : Insertion{gate, gate, gain, 0, level(with.difference_blanking), 0};
+    alignas(64) LineShape out;
+    filter(lane, component_filters_, &levels, out, count);
+    emit(signal, out, 0, outputs, count);
+  }
+}
+
+void Encoder::make_rgb(const Outputs& outputs, std::size_t count) {
   const ComponentSettings& with = settings_.component;
   alignas(64) std::array<LineShape, 3> yuv;
-  filter(0, component_filters_, yuv[0], count);
-  filter(1, component_filters_, yuv[1], count);
-  filter(2, component_filters_, yuv[2], count);
+  for (int lane = 0; lane < 3; ++lane) filter(lane, component_filters_, nullptr, yuv[lane], count);
 
-  using Rows = std::array<std::array<double, 3>, 3>;
-  constexpr Rows to_rgb{{{1, 0, 1.371}, {1, -0.336, -0.698}, {1, 1.732, 0}}};
-  constexpr Rows bypass{{{0, 0, 1}, {1, 0, 0}, {0, 1, 0}}};
+  constexpr std::array<std::array<double, 2>, 3> from_differences{{{0, 1.371}, {-0.336, -0.698}, {1.732, 0}}};
+  const std::int16_t luma_fraction = matrix_fraction(1, with.luma_gain);
+  const std::int16_t* gate = here(raster_.gate_shape(picture_));
   for (int k = 0; k < 3; ++k) {
     const auto signal = static_cast<Signal>(red + k);
     if (outputs.codes[signal] == nullptr) continue;
-    const auto& row = (with.matrix ? to_rgb : bypass)[k];
-    const std::int16_t luma_fraction = matrix_fraction(row[0], with.luma_gain);
     alignas(64) LineShape out;
     weigh({yuv[0].data(), yuv[1].data(), yuv[2].data()},
-          {luma_fraction, matrix_fraction(row[1], with.difference_gain),
-           matrix_fraction(row[2], with.difference_gain)},
+          {luma_fraction, matrix_fraction(from_differences[k][0], with.difference_gain),
+           matrix_fraction(from_differences[k][1], with.difference_gain)},
           times(448 * 32, luma_fraction), out.data(), count);
 
-    if (with.matrix) {
-      const auto at = [&](int time) {
-        return out.begin() + std::clamp(time + encoder_delay - raster_.position, 0, static_cast<int>(count));
-      };
-      const std::int16_t border = saturate((settings_.border[k] - 64) * with.luma_gain / 2);
-      std::fill(out.begin(), at(settings_.window_start), border);
-      std::fill(at(settings_.window_end), out.begin() + count, border);
-    }
-    const int blanking = row[0] != 0 ? with.blanking : with.difference_blanking;
-    const bool with_sync = !with.matrix && signal == green;
-    insert(out.data(),
-           {here(raster_.gate_shape(picture_)), here(raster_.sync_shape()), unity, 0, level(blanking),
-            level(with_sync ? -blanking : 0)},
-           out.data(), count);
+    const auto at = [&](int time) {
+      return out.begin() + std::clamp(time + encoder_delay - raster_.position, 0, static_cast<int>(count));
+    };
+    const std::int16_t border = saturate((settings_.border[k] - 64) * with.luma_gain / 2);
+    std::fill(out.begin(), at(settings_.window_start), border);
+    std::fill(at(settings_.window_end), out.begin() + count, border);
+    insert(out.data(), {gate, gate, unity, 0, level(with.blanking), 0}, out.data(), count);
     emit(signal, out, 0, outputs, count);
   }
 }

@@ -3,6 +3,7 @@
 #include <array>
 #include <cstdint>
 #include <span>
+#include <vector>
 
 #include "vboard/cores/composite/encoder_raster.hpp"
 #include "vboard/cores/composite/modulator.hpp"
@@ -77,15 +78,32 @@ class Encoder {
     luma_enable = 32
   };
 
+  /// The flags over a run of clocks, as the list of their changes.
+  struct FlagTrack {
+    struct Change {
+      std::size_t clock;
+      std::uint8_t flags;
+    };
+
+    std::uint8_t wanted = 0xFF;  ///< the others may stay low
+    std::uint8_t present = 0;
+    std::size_t clocks = 0;
+    std::vector<Change> changes;
+
+    /// The next `count` clocks have these flags.
+    void hold(std::uint8_t flags, std::size_t count) {
+      if (count != 0 && flags != present) changes.push_back({clocks, present = flags});
+      clocks += count;
+    }
+  };
+
   /// Where to put the results. What is left null is not computed, which changes nothing else.
   struct Outputs {
     std::array<std::uint16_t*, signal_count> codes{};
-    std::uint8_t* flags = nullptr;
-    bool fast_flags = false;  ///< whether `request` and `luma_enable` are wanted
+    FlagTrack* flags = nullptr;
 
     void advance(std::size_t count) {
       for (std::uint16_t*& next : codes) next += next != nullptr ? count : 0;
-      flags += flags != nullptr ? count : 0;
     }
   };
 
@@ -134,12 +152,14 @@ class Encoder {
   void hold_components(std::span<const std::uint16_t> words);
   void paint(int start, int end, std::array<int, 3> color, std::size_t count);
   void design_filters();
-  void filter(int lane, const Filters& filters, LineShape& out, std::size_t count) const;
+  void filter(int lane, const Filters& filters, const Insertion* then, LineShape& out,
+              std::size_t count) const;
   void make_luma(LineShape& out, std::size_t count) const;
   void make_chroma(LineShape& out, std::size_t count);
   void make_secam(LineShape& out, std::size_t count);
-  void make_components(const Outputs& outputs, std::size_t count);
-  void make_flags(std::uint8_t* flags, bool fast, std::size_t count) const;
+  void make_yuv(const Outputs& outputs, std::size_t count);
+  void make_rgb(const Outputs& outputs, std::size_t count);
+  void make_flags(FlagTrack& track, std::size_t count) const;
   void emit(Signal signal, const LineShape& levels, int offset, const Outputs& outputs, std::size_t count);
 
   void start_line();

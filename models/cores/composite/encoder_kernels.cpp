@@ -50,44 +50,62 @@ void split_vectors(const std::uint16_t* words, int phase, std::array<std::uint16
   }
 }
 
+/// An `Insertion` in registers.
+struct Inserter {
+  HWY_INLINE explicit Inserter(const Insertion& with)
+      : gate(with.gate),
+        pulse(with.pulse),
+        gain(all(with.gain)),
+        offset(all(with.offset)),
+        base(all(with.base)),
+        height(all(with.height)) {}
+
+  HWY_INLINE Vector operator()(Vector in, std::size_t n) const {
+    const Vector picture = plus(times(in, gain), offset);
+    return plus(plus(base, times(load(pulse + n), height)), times(picture, load(gate + n)));
+  }
+
+  const std::int16_t *gate, *pulse;
+  Vector gain, offset, base, height;
+};
+
 /// With the number of terms fixed, the weights stay in registers.
 template <int Terms>
-void filter_terms(const HoldFilter& filter, const std::int16_t* in, int phase, std::int16_t* out,
-                  std::size_t count) {
+void filter_terms(const HoldFilter& filter, const std::int16_t* in, int phase, const Insertion* then,
+                  std::int16_t* out, std::size_t count) {
   Vector weights[Terms];
   for (int k = 0; k < Terms; ++k) {
     std::uint64_t four = 0;
     std::memcpy(&four, &filter.weights[k][phase], sizeof four);
     weights[k] = hn::BitCast(tag, hn::Set(hn::Repartition<std::uint64_t, Tag>(), four));
   }
-  const std::ptrdiff_t hold = filter.hold;
+  const Inserter inserter(then != nullptr ? *then : Insertion{});
+  constexpr std::ptrdiff_t hold = Terms > 6 ? 2 : 4;
   const std::int16_t *newest = in - filter.newest, *middle = in - filter.centre_age;
   for (std::size_t n = 0; n < count; n += hn::Lanes(tag)) {
     const Vector centre = load(middle + n);
     Vector sum = centre;
     for (int k = 0; k < Terms; ++k)
       sum = hn::Add(sum, times(hn::Sub(load(newest + n - k * hold), centre), weights[k]));
-    store(sum, out + n);
+    store(then != nullptr ? inserter(sum, n) : sum, out + n);
   }
 }
 
-bool filter_vectors(const HoldFilter& filter, const std::int16_t* in, int phase, std::int16_t* out,
-                    std::size_t count) {
+bool filter_vectors(const HoldFilter& filter, const std::int16_t* in, int phase, const Insertion* then,
+                    std::int16_t* out, std::size_t count) {
+  if (filter.hold != (filter.terms > 6 ? 2 : 4)) return false;
   switch (filter.terms) {
-    case 5: filter_terms<5>(filter, in, phase, out, count); return true;
-    case 6: filter_terms<6>(filter, in, phase, out, count); return true;
-    case 9: filter_terms<9>(filter, in, phase, out, count); return true;
-    case 13: filter_terms<13>(filter, in, phase, out, count); return true;
+    case 5: filter_terms<5>(filter, in, phase, then, out, count); return true;
+    case 6: filter_terms<6>(filter, in, phase, then, out, count); return true;
+    case 9: filter_terms<9>(filter, in, phase, then, out, count); return true;
+    case 13: filter_terms<13>(filter, in, phase, then, out, count); return true;
     default: return false;
   }
 }
 
-void insert_vectors(const std::int16_t* in, Insertion with, std::int16_t* out, std::size_t count) {
-  for (std::size_t n = 0; n < count; n += hn::Lanes(tag)) {
-    const Vector picture = plus(times(load(in + n), all(with.gain)), all(with.offset));
-    const Vector floor = plus(all(with.base), times(load(with.pulse + n), all(with.height)));
-    store(plus(floor, times(picture, load(with.gate + n))), out + n);
-  }
+void insert_vectors(const std::int16_t* in, const Insertion& with, std::int16_t* out, std::size_t count) {
+  const Inserter inserter(with);
+  for (std::size_t n = 0; n < count; n += hn::Lanes(tag)) store(inserter(load(in + n), n), out + n);
 }
 
 void weigh_vectors(std::array<const std::int16_t*, 3> in, std::array<std::int16_t, 3> fractions,
@@ -99,10 +117,11 @@ void weigh_vectors(std::array<const std::int16_t*, 3> in, std::array<std::int16_
   }
 }
 
-std::size_t quantise_vectors(const std::int16_t* levels, int offset, std::span<std::uint16_t> codes) {
+template <class Levels>
+HWY_INLINE std::size_t quantise_each(Levels levels_at, int offset, std::span<std::uint16_t> codes) {
   std::size_t clipped = 0;
   for (std::size_t n = 0; n < codes.size(); n += hn::Lanes(tag)) {
-    const Vector wanted = hn::Add(times(load(levels + n), all(2048)), all(offset));
+    const Vector wanted = hn::Add(times(levels_at(n), all(2048)), all(offset));
     const Vector code = hn::Min(hn::Max(wanted, all(0)), all(1023));
     const std::size_t left = codes.size() - n;
     if (HWY_LIKELY(left >= hn::Lanes(tag))) {
@@ -116,6 +135,20 @@ std::size_t quantise_vectors(const std::int16_t* levels, int offset, std::span<s
     }
   }
   return clipped;
+}
+
+std::size_t quantise_vectors(const std::int16_t* levels, int offset, std::span<std::uint16_t> codes) {
+  return quantise_each([=](std::size_t n) HWY_ATTR { return load(levels + n); }, offset, codes);
+}
+
+std::size_t compose_vectors(const std::int16_t* luma, const std::int16_t* chroma,
+                            std::span<std::uint16_t> codes) {
+  const auto levels_at = [=](std::size_t n) HWY_ATTR {
+    const Vector half =
+        plus(times(load(luma + n), all(half_of_15_16ths)), times(load(chroma + n), all(half_of_15_16ths)));
+    return plus(half, half);
+  };
+  return quantise_each(levels_at, 0, codes);
 }
 
 /// These two take at least one vector, and end on one that overlaps the one before.
@@ -151,8 +184,20 @@ HWY_EXPORT(filter_vectors);
 HWY_EXPORT(insert_vectors);
 HWY_EXPORT(weigh_vectors);
 HWY_EXPORT(quantise_vectors);
+HWY_EXPORT(compose_vectors);
 HWY_EXPORT(convert_vectors);
 HWY_EXPORT(modulate_vectors);
+
+namespace {
+
+/// Returns 1 if the level does not fit.
+std::size_t quantise_one(int level, int offset, std::uint16_t& code) {
+  const int wanted = ((level + 8) >> 4) + offset;
+  code = static_cast<std::uint16_t>(std::clamp(wanted, 0, 1023));
+  return code != wanted ? 1 : 0;
+}
+
+}  // namespace
 
 void split_words(const std::uint16_t* words, int phase, std::array<std::uint16_t, 3> flips,
                  std::array<std::int16_t*, 3> out, std::size_t count) {
@@ -181,8 +226,9 @@ HoldFilter::HoldFilter(std::span<const std::int16_t> taps, int oldest, int hold)
   }
 }
 
-void HoldFilter::apply(const std::int16_t* in, int phase, std::int16_t* out, std::size_t count) const {
-  if (simd::enabled() && HWY_DYNAMIC_DISPATCH(filter_vectors)(*this, in, phase, out, count)) return;
+void HoldFilter::apply(const std::int16_t* in, int phase, const Insertion* then, std::int16_t* out,
+                       std::size_t count) const {
+  if (simd::enabled() && HWY_DYNAMIC_DISPATCH(filter_vectors)(*this, in, phase, then, out, count)) return;
   for (int n = 0; n < static_cast<int>(count); ++n) {
     const int centre = in[n - centre_age];
     int sum = centre;
@@ -192,6 +238,7 @@ void HoldFilter::apply(const std::int16_t* in, int phase, std::int16_t* out, std
     }
     out[n] = static_cast<std::int16_t>(sum);
   }
+  if (then != nullptr) insert(out, *then, out, count);
 }
 
 void insert(const std::int16_t* in, const Insertion& insertion, std::int16_t* out, std::size_t count) {
@@ -216,10 +263,17 @@ void weigh(std::array<const std::int16_t*, 3> in, std::array<std::int16_t, 3> fr
 std::size_t quantise(const std::int16_t* levels, int offset, std::span<std::uint16_t> codes) {
   if (simd::enabled()) return HWY_DYNAMIC_DISPATCH(quantise_vectors)(levels, offset, codes);
   std::size_t clipped = 0;
+  for (std::size_t n = 0; n < codes.size(); ++n) clipped += quantise_one(levels[n], offset, codes[n]);
+  return clipped;
+}
+
+std::size_t compose(const std::int16_t* luma, const std::int16_t* chroma, std::span<std::uint16_t> codes) {
+  if (simd::enabled()) return HWY_DYNAMIC_DISPATCH(compose_vectors)(luma, chroma, codes);
+  std::size_t clipped = 0;
   for (std::size_t n = 0; n < codes.size(); ++n) {
-    const int wanted = ((levels[n] + 8) >> 4) + offset;
-    codes[n] = static_cast<std::uint16_t>(std::clamp(wanted, 0, 1023));
-    if (codes[n] != wanted) ++clipped;
+    const std::int16_t level =
+        saturate(2 * (times(luma[n], half_of_15_16ths) + times(chroma[n], half_of_15_16ths)));
+    clipped += quantise_one(level, 0, codes[n]);
   }
   return clipped;
 }

@@ -1,6 +1,7 @@
 // The encoder's sync generator: what happens on which line and clock.
 
 #include <algorithm>
+#include <boost/container/static_vector.hpp>
 
 #include "vboard/cores/composite/encoder.hpp"
 
@@ -100,48 +101,70 @@ void Encoder::draw_data() {
   plan_line();
 }
 
-void Encoder::make_flags(std::uint8_t* flags, bool fast, std::size_t count) const {
+void Encoder::make_flags(FlagTrack& track, std::size_t count) const {
   const int first = raster_.position - encoder_delay;  // clocks after 0H, at the output
   const int length = raster_.line_clocks();
+  // Each is a clock of this run, and below it the flag that flips there.
+  boost::container::static_vector<int, std::size_t{2} * longest_line> flips;
   const auto raise = [&](Flag flag, int start, int end) {
-    const int last = std::min(end - first, static_cast<int>(count));
-    for (int n = std::max(start - first, 0); n < last; ++n) flags[n] |= flag;
+    start = std::max(start - first, 0);
+    end = std::min(end - first, static_cast<int>(count));
+    if (start >= end) return;
+    flips.push_back(start << 8 | flag);
+    flips.push_back(end << 8 | flag);
   };
   const auto clocks_of = [&](Pulse pulse) {
     return static_cast<int>(pulse_width_us(raster_.lines, pulse) * 27 + 0.5);
   };
 
-  std::fill_n(flags, count, 0);
   raise(hsync, 0, clocks_of(Pulse::line_sync));
+  const int line_start = raster_.half_lines(false);
   for (int half = -1; half < 2; ++half) {
-    const int half_lines = (raster_.half_lines(false) + half + 2 * raster_.lines) % (2 * raster_.lines);
+    const int half_lines = line_start + half < 0 ? 2 * raster_.lines - 1 : line_start + half;
+    const bool second = half_lines >= raster_.lines;
     const int start = half * length / 2;
-    if (half_lines % raster_.lines < (raster_.lines == 525 ? 6 : 5)) raise(vsync, start, start + length / 2);
-    if (half_lines >= raster_.lines && raster_.progressive_lines == 0) {
+    if (half_lines - (second ? raster_.lines : 0) < (raster_.lines == 525 ? 6 : 5)) {
+      raise(vsync, start, start + length / 2);
+    }
+    if ((track.wanted & even_field) != 0 && second && raster_.progressive_lines == 0) {
       raise(even_field, start, start + length / 2);
     }
   }
 
-  EncoderRaster next = raster_;
-  next.next_line();
-  int start = -settings_.composite_sync_advance;
-  for (const Pulse pulse : {raster_.pulse(false), raster_.pulse(true), next.pulse(false)}) {
-    raise(csync, start, start + clocks_of(pulse));
-    start += length / 2;
+  if ((track.wanted & csync) != 0) {
+    EncoderRaster next = raster_;
+    next.next_line();
+    int start = -settings_.composite_sync_advance;
+    for (const Pulse pulse : {raster_.pulse(false), raster_.pulse(true), next.pulse(false)}) {
+      raise(csync, start, start + clocks_of(pulse));
+      start += length / 2;
+    }
+  }
+  for (int n = (word_phase_ + 1) % 2; (track.wanted & luma_enable) != 0 && n < static_cast<int>(count);
+       n += 2) {
+    raise(luma_enable, first + n, first + n + 1);
+  }
+  if ((track.wanted & request) != 0 && settings_.vbi.is_teletext_line(raster_)) {
+    const int opens = settings_.vbi.teletext_start - settings_.request_lead;
+    const int clocks = VbiSettings::teletext_clocks(raster_.lines, settings_.vbi.nabts);
+    const double bit = raster_.lines == 525 ? 33.0 / 7 : 144.0 / 37;
+    if (settings_.request_window) {
+      raise(request, opens, opens + clocks + static_cast<int>(settings_.request_extra_bits * bit));
+    }
+    for (int n = 0; !settings_.request_window && n * bit < clocks; ++n) {
+      raise(request, opens + static_cast<int>(n * bit), opens + static_cast<int>(n * bit) + 2);
+    }
   }
 
-  if (!fast) return;
-  for (std::size_t n = (word_phase_ + 1) % 2; n < count; n += 2) flags[n] |= luma_enable;
-  if (!settings_.vbi.is_teletext_line(raster_)) return;
-  const int opens = settings_.vbi.teletext_start - settings_.request_lead;
-  const int clocks = VbiSettings::teletext_clocks(raster_.lines, settings_.vbi.nabts);
-  const double bit = raster_.lines == 525 ? 33.0 / 7 : 144.0 / 37;
-  if (settings_.request_window) {
-    return raise(request, opens, opens + clocks + static_cast<int>(settings_.request_extra_bits * bit));
+  std::sort(flips.begin(), flips.end());
+  std::uint8_t flags = 0;
+  std::size_t done = 0;
+  for (const int flip : flips) {
+    track.hold(flags, (flip >> 8) - done);
+    done = flip >> 8;
+    flags ^= flip & 0xFF;
   }
-  for (int n = 0; n * bit < clocks; ++n) {
-    raise(request, opens + static_cast<int>(n * bit), opens + static_cast<int>(n * bit) + 2);
-  }
+  track.hold(flags, count - done);
 }
 
 }  // namespace vboard::composite

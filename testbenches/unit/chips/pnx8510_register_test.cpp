@@ -5,6 +5,7 @@
 #include <sstream>
 
 #include "vboard/cores/support/random.hpp"
+#include "vboard/testbenches/unit/support/pnx8510_audio.hpp"
 #include "vboard/testbenches/unit/support/pnx8510_bench.hpp"
 
 namespace vboard::test::pnx {
@@ -157,7 +158,7 @@ TEST_CASE("The PNX8510 names each mistake and its cure", "[pnx8510]") {
   CHECK(!bench.board().part("enc").condition().problem.empty());
 }
 
-TEST_CASE("Each video field of the PNX8510 has an effect", "[pnx8510]") {
+TEST_CASE("Each field of the PNX8510 has an effect", "[pnx8510]") {
   Words frame = flat_frame("625i", 500, 400, 600);
   add_packet(frame, 8, 0, 8, false, std::vector<int>(42, 0x15));
   add_packet(frame, 100, 15, 0, false, {0x5A, 0x40});
@@ -213,6 +214,7 @@ TEST_CASE("Each video field of the PNX8510 has an effect", "[pnx8510]") {
        "SYNC_WIDTH "
        "SYNC_TRIGPOS_X SYNC_TRIGPOS_Y"},
   };
+  for (const EffectScenario& scenario : pnx8510_audio_scenarios()) scenarios.push_back(scenario);
   check_field_effects(
       "enc", scenarios,
       {{"VER", "The PNX8510 answers on four addresses with its reset values"},

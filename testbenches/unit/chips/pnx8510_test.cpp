@@ -80,7 +80,7 @@ TEST_CASE("The PNX8510's secondary channel takes the same recipes", "[pnx8510]")
   bench.run("wait 5ms");
   CHECK(first.size() == 135'000);
   CHECK((first == second));
-  CHECK_THAT(bench.warnings(), Catch::Equals(""));
+  CHECK(bench.board().diagnostics().empty());
 }
 
 TEST_CASE("The PNX8510's colour sequence repeats as PHRES says", "[pnx8510]") {

@@ -23,7 +23,10 @@ Bytes some_bytes(int count, int seed) {
 
 /// The counts on vout1 for a frame, from its first broad pulse on.
 std::vector<std::int16_t> frame_from_sync(Bench& bench) {
-  bench.run("wait until enc.O_E == 1 within 50ms \n wait 1ms \n wait until enc.vsync_out == 1 within 25ms");
+  bench.run(R"(wait until enc.O_E == 0 within 21ms
+               wait until enc.O_E == 1 within 21ms
+               wait 1ms
+               wait until enc.vsync_out == 1 within 21ms)");
   const auto& samples = bench.capture<std::int16_t>("enc.vout1");
   bench.run("wait 40ms");
   return samples;
