@@ -19,11 +19,11 @@ using benchmark::Result;
 /// Samples for each second of hacktv's own user time, with its start-up taken off; 0 without hacktv.
 double hacktv_speed(const std::string& mode, std::int64_t samples) {
   const auto seconds_for = [&](std::int64_t count) {
-    Process shell({"bash", "-c",
-                   "LC_ALL=C TIMEFORMAT=%U; type hacktv >/dev/null 2>&1 && "
-                   "{ time hacktv -m $0 -s 27000000 -t int16 -o file:- test:colourbars 2>/dev/null; } | "
-                   "head -c $1 >/dev/null",
-                   mode, std::to_string(2 * count)});
+    const std::string script =
+        "LC_ALL=C TIMEFORMAT=%U; type hacktv >/dev/null 2>&1 && "
+        "{ time hacktv -m $0 -s 27000000 -t int16 -o file:- test:colourbars 2>/dev/null; } | "
+        "head -c $1 >/dev/null";
+    Process shell({"bash", "-c", script, mode, std::to_string(2 * count)});
     shell.wait();
     return std::strtod(shell.output().c_str(), nullptr);
   };

@@ -4,6 +4,7 @@
 #include <boost/container/static_vector.hpp>
 
 #include "vboard/cores/composite/encoder.hpp"
+#include "vboard/cores/support/exact_math.hpp"
 
 namespace vboard::composite {
 namespace {
@@ -114,7 +115,7 @@ void Encoder::make_flags(FlagTrack& track, std::size_t count) const {
     flips.push_back(end << 8 | flag);
   };
   const auto clocks_of = [&](Pulse pulse) {
-    return static_cast<int>(pulse_width_us(raster_.lines, pulse) * 27 + 0.5);
+    return static_cast<int>(exact::round(pulse_width_us(raster_.lines, pulse) * 27));
   };
 
   raise(hsync, 0, clocks_of(Pulse::line_sync));

@@ -106,8 +106,7 @@ TEST_CASE("The PNX8510's signature is the datasheet's CRC of a field", "[pnx8510
        {std::tuple{0, "enc.dac1", "enc.dac5"}, {2, "enc.dac3", "enc.dac6"}}) {
     const std::string next_sync =
         "wait until enc.vsync_out == 0 within 1ms \n wait until enc.vsync_out == 1 within 21ms \n";
-    bench.run(next_sync + fmt::format("write enc 0xBA 0 \n write enc 0xBA {} \n", 0x14 + choice) + next_sync +
-              next_sync);
+    bench.run(fmt::format("{0}write enc 0xBA 0 \n write enc 0xBA {1} \n{0}{0}", next_sync, 0x14 + choice));
     const Words &primary = bench.capture<std::uint16_t>(first),
                 &secondary = bench.capture<std::uint16_t>(second);
     bench.run("expect enc.SIG_DONE == 0 \n" + next_sync);
