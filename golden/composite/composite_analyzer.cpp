@@ -97,6 +97,14 @@ Exhibits::Image picture(const Field& field, const Color& color) {
   return image;
 }
 
+/// The standard's bars, with white at 75 or 100 %, whichever is nearer to the one measured.
+std::array<meter::Bar, 8> wanted_bars(const Color& color, const Standard& standard) {
+  auto wanted = meter::standard_bars(standard);
+  const double swing = standard.white_mv - standard.black_mv;
+  if (millivolts(color.bars[0].luma) < standard.white_mv - swing / 8) wanted[0].luma -= swing / 4;
+  return wanted;
+}
+
 Exhibits::Table bar_table(const Color& color, const Standard& standard) {
   const bool secam = standard.system == ColorSystem::secam;
   Exhibits::Table table{
@@ -105,7 +113,7 @@ Exhibits::Table bar_table(const Color& color, const Standard& standard) {
   const auto cell = [](double measured, double wanted) {
     return fmt::format("{:.1f} ({:.1f})", measured, wanted);
   };
-  const auto wanted = meter::standard_bars(standard);
+  const auto wanted = wanted_bars(color, standard);
   for (int k = 0; k < 8; ++k) {
     const meter::Bar& bar = color.bars[k];
     table.rows.push_back({std::string(meter::bar_names[k]), cell(millivolts(bar.luma), wanted[k].luma),
@@ -230,9 +238,7 @@ std::string CompositeAnalyzer::standard_name() const {
 CompositeAnalyzer::BarErrors CompositeAnalyzer::bar_errors() const {
   const Standard* standard = finder_.locked() ? meter::recognise(field_, color_) : nullptr;
   if (standard == nullptr) return {};
-  auto wanted = meter::standard_bars(*standard);
-  const double swing = standard->white_mv - standard->black_mv;
-  if (millivolts(color_.bars[0].luma) < standard->white_mv - swing / 8) wanted[0].luma -= swing / 4;
+  const auto wanted = wanted_bars(color_, *standard);
 
   BarErrors worst{0, 0, 0};
   for (int k = 0; k < 8; ++k) {
@@ -270,8 +276,10 @@ void CompositeAnalyzer::exhibit(Exhibits& exhibits) const {
   if (color_.system && color_.system != ColorSystem::secam) {
     exhibits.plots.push_back(vectorscope(field_, color_, bar_line));
   }
-  if (const Standard* standard = meter::recognise(field_, color_))
-    exhibits.tables.push_back(bar_table(color_, *standard));
+  const Standard* standard = meter::recognise(field_, color_);
+  const BarErrors errors = bar_errors();
+  const bool shows_bars = errors.degrees < 30 && errors.secam_hz < 100e3;
+  if (standard != nullptr && shows_bars) exhibits.tables.push_back(bar_table(color_, *standard));
 }
 
 }  // namespace vboard::composite

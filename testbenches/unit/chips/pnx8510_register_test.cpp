@@ -266,6 +266,50 @@ TEST_CASE("The PNX8510 survives random writes and random input", "[pnx8510]") {
   const Tape tape(noise, "27MHz");
   check_random_writes(tape.bench(for_both("load {0} pal\\nwrite {0}.TTXEN 1\\nwrite {0}.VBIPROG 1")), "enc",
                       4, 40, "expect enc.VER == 1");
+  check_random_writes("parts: {enc: {type: pnx8510}}", "enc", 5, 100,
+                      "load enc pal \n expect enc.BLCKL == 0x33");
+}
+
+TEST_CASE("The PNX8510 recovers from random bytes on each stream input", "[pnx8510]") {
+  const Scratch scratch;
+  Random random(6);
+  std::string bytes(std::size_t{4} * 50'021, '\0');
+  for (char& byte : bytes) byte = static_cast<char>(random.next());
+  const std::string noise = scratch.write("noise", bytes);
+
+  Bench bench(R"(
+parts:
+  cam: {type: video_source, format: 625i, pattern: bars}
+  lead: {type: cable}
+  enc: {type: pnx8510}
+  wfm: {type: composite_analyzer}
+  vcr: {type: composite_analyzer}
+connect: [cam.y -> lead.in, lead.out -> enc.dv1, lead.out -> enc.dv2, enc.vout1 -> wfm.in, enc.vout5 -> vcr.in]
+)");
+  bench.run(R"(load enc pal
+               load enc.video2 secam
+               set lead.bit_error_rate 0.5
+               wait 5ms
+               set lead.bit_error_rate 0.01
+               wait 20ms
+               set lead.bit_error_rate 0
+               wait 80ms
+               expect wfm.bar_level_error < 1
+               expect vcr.bar_level_error < 1)");
+  CHECK(bench.raised("pnx8510.input-format"));
+  CHECK(bench.board().part("enc").condition().problem.empty());
+
+  const std::string others = fmt::format(R"(
+parts:
+  rx: {{type: player, file: {0}, rate: 25MHz, loop: true}}
+  mic: {{type: player, file: {0}, rate: 3.072MHz, loop: true}}
+  enc: {{type: pnx8510}}
+  meter: {{type: audio_analyzer}}
+connect: [rx.out -> enc.pixels, mic.out -> enc.i2s1, mic.out -> enc.i2s2, enc.aout_l1 -> meter.in]
+steps: "load enc audio\nload enc 720p\nwrite enc 0xA5 0x40"
+)",
+                                         noise);
+  check_random_writes(others, "enc", 7, 40, "load enc audio \n expect enc.audio2.PON == 1");
 }
 
 }  // namespace vboard::test::pnx

@@ -89,7 +89,9 @@ TEST_CASE("The PNX8510's colour sequence repeats as PHRES says", "[pnx8510]") {
     const Words codes = record(bench, "dac1", "200ms");
     const std::size_t frame = format == "625i" ? 1728 * 625 : 1716 * 525;
     for (const int frames : {1, 2, 4}) {
-      if (std::equal(codes.data(), codes.data() + frame, &codes[frames * frame])) return 2 * frames;
+      if (!std::equal(codes.data(), codes.data() + frame, &codes[frames * frame])) continue;
+      if (bench.text("wfm.standard") != "ntsc-443") CHECK(bench.value("wfm.color_sequence") == 2 * frames);
+      return 2 * frames;
     }
     return 0;
   };

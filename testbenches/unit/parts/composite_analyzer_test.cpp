@@ -100,6 +100,7 @@ TEST_CASE("The composite analyzer slices hacktv's teletext and WSS, and draws", 
   REQUIRE(exhibits.plots.size() == 3);
   CHECK(exhibits.plots[2].markers.size() == 7);
   CHECK(exhibits.images.size() == 1);
+  CHECK(exhibits.tables.size() == 1);
 }
 
 TEST_CASE("The composite analyzer bears a poor cable and never locks to noise", "[composite-analyzer]") {
