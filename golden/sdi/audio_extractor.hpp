@@ -22,6 +22,7 @@ class AudioExtractor : public SdiTap {
   void exhibit(Exhibits& exhibits) const override { monitor_.exhibit(exhibits); }
   void finish() override { monitor_.finish(); }
 
+  const AudioMonitor& monitor() const { return monitor_; }
   std::uint64_t errors() const { return ecc_errors_ + parity_errors_ + placement_errors_; }
 
  private:

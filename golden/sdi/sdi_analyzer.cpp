@@ -40,6 +40,7 @@ void SdiAnalyzer::add_metrics() {
              [this] { return receiver_.raster() != nullptr ? receiver_.raster()->name : "none"; });
   add_metric("bit_rate", "Bits a second; 0 with no signal", [this] { return bit_rate_; });
   add_metric("frames", "Whole pictures", [this] { return frames_; });
+  add_metric("errors", "The sum of all its error counts", [this] { return errors(); });
   add_count("lines", "Lines received while locked", &Counts::lines);
   add_count("crc_errors", "Wrong line CRCs; an HD or 3G line has two", &Counts::crc_errors);
   add_count("line_errors", "HD or 3G lines with a wrong line number", &Counts::line_errors);
@@ -143,10 +144,15 @@ Condition SdiAnalyzer::condition() const {
                                 : "the bits hold no SDI raster of that rate",
             &in};
   }
+  const std::string compressed = vc2_.carrying() ? fmt::format(" with {} as VC-2", vc2_.source_name()) : "";
+  return {fmt::format("locked to {}{} at {}, {} errors so far{}", receiver_.raster()->name, compressed, rate,
+                      errors(), audio_.monitor().present() ? "; " + audio_.monitor().describe() : "")};
+}
+
+std::uint64_t SdiAnalyzer::errors() const {
   const auto& counts = receiver_.counts();
-  const std::uint64_t errors = counts.crc_errors + counts.line_errors + counts.trs_errors +
-                               counts.edh_errors + packets_.errors() + audio_.errors();
-  return {fmt::format("locked to {} at {}, {} errors so far", receiver_.raster()->name, rate, errors)};
+  return counts.crc_errors + counts.line_errors + counts.trs_errors + counts.edh_errors + packets_.errors() +
+         audio_.errors() + vc2_.errors() + prbs_.errors();
 }
 
 void SdiAnalyzer::exhibit(Exhibits& exhibits) const {

@@ -39,6 +39,7 @@ class SdiAnalyzer : public Part, private sdi::Receiver::Listener {
   void lock_lost() override;
 
   void add_metrics();
+  std::uint64_t errors() const;
   void expire(Time time);
   void find_packets(const sdi::ReceivedLine& line, std::span<const sdi::Word> space, bool vertical);
   void store_row(const sdi::ReceivedLine& line);

@@ -12,11 +12,11 @@ Vc2Monitor::Vc2Monitor(Part& owner, Show show)
             "A file for the VC-2 elementary stream of every whole frame"),
       show_(std::move(show)) {
   owner.add_metric("vc2_format", "The raster that VC-2 carries, as 720p50; else none",
-                   [this] { return carrying() ? receiver_.carriage()->source->name : "none"; });
+                   [this] { return source_name(); });
   owner.add_metric("vc2_pictures", "VC-2 pictures decoded; a 1080p frame is two",
                    [this] { return receiver_.good_pictures(); });
   owner.add_metric("vc2_errors", "VC-2 pictures that were cut or damaged, and passed over",
-                   [this] { return receiver_.bad_pictures(); });
+                   [this] { return errors(); });
   owner.add_metric("vc2_qindex", "The mean quantisation index of the last VC-2 frame; 0 is lossless",
                    [this] { return mean_qindex(); });
 }

@@ -22,6 +22,8 @@ class Vc2Monitor : public SdiTap {
 
   /// Whether the active words are compressed data rather than a picture.
   bool carrying() const { return receiver_.carriage() != nullptr; }
+  std::string_view source_name() const { return carrying() ? receiver_.carriage()->source->name : "none"; }
+  std::uint64_t errors() const { return receiver_.bad_pictures(); }
 
   void start() override;
   void packet(const sdi::ReceivedLine& line, const sdi::Packet& packet, PacketPlace place) override;

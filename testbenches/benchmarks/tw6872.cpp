@@ -1,6 +1,8 @@
 #include <fmt/core.h>
 
 #include "vboard/board/systemc/hosting.hpp"
+#include "vboard/cores/audio/i2s.hpp"
+#include "vboard/cores/support/random.hpp"
 #include "vboard/cores/video/framer.hpp"
 #include "vboard/kernel/error.hpp"
 #include "vboard/runner/benchmark.hpp"
@@ -12,8 +14,6 @@ namespace vboard {
 namespace {
 
 using benchmark::Result;
-
-constexpr std::uint64_t three_gigabit_hz = 148'500'000;
 
 void run_steps(Session& session, const std::string& steps) {
   session.run({{steps, {"benchmark", 1}}});
@@ -46,8 +46,7 @@ connect: [cam.out -> tx.vd, tx.sdo -> rx.in])",
           .note = under_systemc ? "moving scene, under SystemC" : "moving scene"};
 }
 
-std::vector<std::uint32_t> two_frames() {
-  const video::Raster& raster = *video::find_raster("1080p60");
+std::vector<std::uint32_t> two_frames(const video::Raster& raster) {
   const auto scene = media::make_scene({raster.width, raster.height});
   const std::size_t clocks = raster.clocks_per_frame();
   std::vector<std::uint32_t> bus(2 * clocks);
@@ -57,18 +56,41 @@ std::vector<std::uint32_t> two_frames() {
   return bus;
 }
 
-std::vector<Result> run() {
-  std::vector<Result> results = {chain("1080p60", true), chain("625i", false)};
+std::vector<std::uint8_t> noise_as_i2s() {
+  std::vector<std::uint8_t> clocks(64 * 4800);
+  audio::I2sSerializer().process(clocks, [](std::size_t offset) {
+    return audio::Frame{audio::from_word(random_at(1, offset), 24), audio::from_word(random_at(2, offset), 24)};
+  });
+  return clocks;
+}
 
+// The chip alone: its inputs are played from memory.
+Result chip(const std::string& format, bool with_audio) {
+  const video::Raster& raster = *video::find_raster(format);
   Session session(parse_bench("parts: {tx: {type: tw6872}}", "benchmark"), {});
-  session.board().add<test::Feed<std::uint32_t>>("feed", Layout::bus(20), three_gigabit_hz, two_frames());
-  session.board().connect("feed.out", "tx.vd");
-  run_steps(session, "load tx 1080p60 \n expect tx.TXPLL_LOCK == 1");
-  results.push_back({.name = "tw6872 1080p60",
-                     .clocks_per_second = speed_of(session, three_gigabit_hz),
-                     .real_time_hz = three_gigabit_hz,
-                     .note = "two frames of the scene by turns"});
-  return results;
+  Board& board = session.board();
+  board.add<test::Feed<std::uint32_t>>("video", Layout::bus(20), raster.clock(), two_frames(raster));
+  board.connect("video.out", "tx.vd");
+  run_steps(session, fmt::format("load tx {} \n expect tx.TXPLL_LOCK == 1", format));
+  if (with_audio) {
+    board.add<test::Feed<std::uint8_t>>("sound", Signal::i2s, 64 * 48'000, noise_as_i2s());
+    board.connect("sound.out", "tx.i2s");
+    run_steps(session, fmt::format("load tx st352-{} \n load tx captions \n write tx.AUDEN 1", format));
+  }
+  const double speed = speed_of(session, raster.clock().num);
+  if (with_audio) run_steps(session, "expect tx.AUDBLANK != 0 \n expect tx.AUDFIFO == 0");
+  return {.name = fmt::format("tw6872 {}{}", format, with_audio ? " with audio and ancillary data" : ""),
+          .clocks_per_second = speed,
+          .real_time_hz = raster.clock().value(),
+          .note = "two frames of the scene by turns"};
+}
+
+std::vector<Result> run() {
+  const Result video_only = chip("1080p60", false);
+  Result with_audio = chip("1080p60", true);
+  with_audio.baseline = "video only";
+  with_audio.baseline_clocks_per_second = video_only.clocks_per_second;
+  return {video_only, with_audio, chip("625i", true), chain("1080p60", true), chain("625i", false)};
 }
 
 const benchmark::Group group("tw6872", run);

@@ -50,6 +50,14 @@ void AudioSection::reset(Ratio crystal) {
   configure(crystal);
 }
 
+std::string AudioSection::describe() const {
+  if (!enabled_) return "";
+  if (!running_ || embedder_.starved()) return ", no audio";
+  return fmt::format(", with audio from {}", settings_.pattern            ? "its generator"
+                                             : registers_.flag("AUDSRC") ? "its ADCs"
+                                                                         : "I2S");
+}
+
 void AudioSection::stop() {
   embedder_ = {};
   arrivals_.clear();
@@ -146,6 +154,8 @@ void AudioSection::post_events(Time at) {
       too_few_packets_.standing() || wrong_mode_.standing() || at - last_eav_ > longest_wait;
   if ((!events.full && !events.gap_ended) || explained || slip_reported_) return;
   const double wanted_hz = samples_per_clock_.value() * word_clock_.hertz();
+  // A video clock of the wrong family has a diagnostic of its own.
+  if (std::abs(wanted_hz / sample_rate_hz - 1) > 0.02) return;
   const double error_ppm = (input_rate_hz_ / wanted_hz - 1) * 1e6;
   if (events.full ? error_ppm <= 0 : error_ppm >= 0) return;
   slip_reported_ = true;

@@ -19,6 +19,9 @@ class AudioSection {
   void configure(Ratio crystal);
   void refresh_status() const { input_.refresh_status(registers_); }
 
+  /// For the doctor; empty while audio is disabled.
+  std::string describe() const;
+
   /// A step is `begin_step`, then `fill` for each EAV that passes, then `end_step`.
   void begin_step(Time from, Time until) { input_.advance(from, until, arrivals_); }
   void fill(const sdi::Line& line, const LineTiming& timing, sdi::LineSpaces& spaces);

@@ -178,6 +178,7 @@ std::string vc2_format(const Situation& now) {
 }
 
 std::string clock_mismatch(const Situation& now) {
+  if (!rate_mismatch(now).empty()) return "";
   if (std::string reason = misloading(now); !reason.empty()) return reason;
   if (!clocks_compared(now) || near(video_clock(now), paced_clock(now), 1e-12) || !vc2_format(now).empty())
     return "";

@@ -73,7 +73,9 @@ Situation Tw6872::situation() const {
 
 Condition Tw6872::condition() const {
   if (dormant()) return {why_off(), "it " + why_off()};
-  return diagnosis_.condition(situation(), now(), vd_);
+  Condition condition = diagnosis_.condition(situation(), now(), vd_);
+  condition.state += audio_.describe();
+  return condition;
 }
 
 void Tw6872::follow_reset_pin() {

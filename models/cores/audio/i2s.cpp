@@ -1,7 +1,21 @@
 #include "vboard/cores/audio/i2s.hpp"
 
+#include <bit>
+#include <boost/endian/conversion.hpp>
+
 namespace vboard::audio {
 namespace {
+
+using boost::endian::load_little_u64;
+using boost::endian::store_little_u64;
+
+// Eight clocks are handled as one number, the first in its low byte. A product with `reversing` moves the
+// bits of a byte, highest first, to one pin of eight clocks, and back.
+constexpr std::uint64_t each_clock = 0x0101'0101'0101'0101;
+constexpr std::uint64_t reversing = 0x8040'2010'0804'0201;
+
+constexpr std::uint64_t spread(std::uint32_t byte) { return byte * reversing >> 7 & each_clock; }
+constexpr std::uint32_t gather(std::uint64_t clocks) { return (clocks & each_clock) * reversing >> 56; }
 
 /// Where a word lies in a run of `length` clocks that holds `slots` slots. It may stick out at either end.
 struct WordPlace {
@@ -30,7 +44,12 @@ void pack(const I2sFormat& format, const Frame& frame, int first_slot, int slots
       const std::uint32_t word = wire_order(frame[line * format.slots + first_slot + slot], format);
       if (word == 0) continue;
       const WordPlace place(format, slot, slots, static_cast<int>(run.size()));
-      for (int clock = place.first; clock < place.last; ++clock)
+      int clock = place.first;
+      for (; clock + 8 <= place.last; clock += 8) {
+        const std::uint64_t bits = spread(word << (clock - place.start) >> 24) << (line + 1);
+        store_little_u64(&run[clock], load_little_u64(&run[clock]) | bits);
+      }
+      for (; clock < place.last; ++clock)
         run[clock] |= (word << (clock - place.start) >> 31) << (line + 1);
     }
   }
@@ -69,6 +88,19 @@ std::size_t I2sDeserializer::find_frame_end(std::span<const std::uint8_t> in, st
   unsigned selects = selects_;
   int length = length_;
   for (bool complete = false; offset < in.size(); ++offset) {
+    // Clocks on which word select stays as it has been for the whole delay are only stored.
+    const unsigned steady = level_ ? 0xFF : 0;
+    if (((selects ^ steady) & ((1U << delay) - 1)) == 0) {
+      const std::uint64_t expected = ((steady & 1) ^ invert) * each_clock;
+      for (int count = 8; count == 8 && offset + 8 < in.size() && length + 8 <= max_frame_clocks;) {
+        const std::uint64_t clocks = load_little_u64(&in[offset]);
+        store_little_u64(&run_[length], clocks);
+        count = std::countr_zero((clocks ^ expected) & each_clock) / 8;
+        selects = selects << count | steady >> (8 - count);
+        length += count;
+        offset += count;
+      }
+    }
     const std::uint8_t clock = in[offset];
     selects = selects << 1 | ((clock & 1) ^ invert);
     if (const bool level = (selects >> delay & 1) != 0; level != level_) {
@@ -113,7 +145,10 @@ void I2sDeserializer::unpack(int first_slot, int slots) {
     for (int slot = 0; slot < slots; ++slot) {
       const WordPlace place(format_, slot, slots, length_);
       std::uint32_t word = 0;
-      for (int clock = place.first; clock < place.last; ++clock)
+      int clock = place.first;
+      for (; clock + 8 <= place.last; clock += 8)
+        word |= gather(load_little_u64(&run_[clock]) >> (line + 1)) << (24 - (clock - place.start));
+      for (; clock < place.last; ++clock)
         word |= (run_[clock] >> (line + 1) & 1U) << (31 - (clock - place.start));
       frame_[line * format_.slots + first_slot + slot] = static_cast<Sample>(wire_order(word, format_));
     }

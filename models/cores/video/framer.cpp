@@ -14,9 +14,9 @@ HWY_BEFORE_NAMESPACE();
 namespace vboard::video::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
-// Packs whole vectors of pixel pairs for a two-stream bus, and returns how many pixels that was.
+// Packs whole vectors of pixel pairs for a bus of one stream or two, and returns how many words that was.
 std::size_t pack_pixels(const std::uint16_t* luma, const std::uint16_t* blue, const std::uint16_t* red,
-                        const BusLayout& layout, std::span<std::uint32_t> out) {
+                        const BusLayout& layout, bool one_stream, std::span<std::uint32_t> out) {
   const hn::ScalableTag<std::uint32_t> words;
   const hn::Repartition<std::uint16_t, decltype(words)> samples;
   const hn::Rebind<std::uint16_t, decltype(words)> half;
@@ -33,16 +33,30 @@ std::size_t pack_pixels(const std::uint16_t* luma, const std::uint16_t* blue, co
                       hn::ShiftLeftSame(hn::PromoteTo(words, c), chroma_shift)),
                words, out.data() + at);
   };
+  const auto store_in_turn = [&](auto y, auto c, std::size_t at) HWY_ATTR {
+    const auto both =
+        hn::BitCast(samples, hn::Or(hn::PromoteTo(words, c), hn::ShiftLeft<16>(hn::PromoteTo(words, y))));
+    hn::StoreU(hn::ShiftLeftSame(hn::PromoteTo(words, hn::LowerHalf(half, both)), luma_shift), words,
+               out.data() + at);
+    hn::StoreU(hn::ShiftLeftSame(hn::PromoteTo(words, hn::UpperHalf(half, both)), luma_shift), words,
+               out.data() + at + lanes);
+  };
+  const std::size_t words_per_pixel = one_stream ? 2 : 1;
   std::size_t x = 0;
-  for (; x + 2 * lanes <= out.size(); x += 2 * lanes) {
+  for (; (x + 2 * lanes) * words_per_pixel <= out.size(); x += 2 * lanes) {
     const auto cb = hn::PromoteTo(words, hn::LoadU(half, blue + x / 2));
     const auto cr = hn::PromoteTo(words, hn::LoadU(half, red + x / 2));
     const auto c = legal(hn::BitCast(samples, hn::Or(cb, hn::ShiftLeft<16>(cr))));
     const auto y = legal(hn::LoadU(samples, luma + x));
-    store(hn::LowerHalf(half, y), hn::LowerHalf(half, c), x);
-    store(hn::UpperHalf(half, y), hn::UpperHalf(half, c), x + lanes);
+    if (one_stream) {
+      store_in_turn(hn::LowerHalf(half, y), hn::LowerHalf(half, c), 2 * x);
+      store_in_turn(hn::UpperHalf(half, y), hn::UpperHalf(half, c), 2 * (x + lanes));
+    } else {
+      store(hn::LowerHalf(half, y), hn::LowerHalf(half, c), x);
+      store(hn::UpperHalf(half, y), hn::UpperHalf(half, c), x + lanes);
+    }
   }
-  return x;
+  return x * words_per_pixel;
 }
 
 }  // namespace vboard::video::HWY_NAMESPACE
@@ -79,24 +93,20 @@ void Framer::write_blanking(int first, std::span<std::uint32_t> out) const {
 void Framer::write_active(const Picture& picture, int row, int first, std::span<std::uint32_t> out) const {
   const auto luma = picture.row(0, row);
   const std::array chroma{picture.row(1, row), picture.row(2, row)};
-  if (raster_->standard_definition()) {
-    for (std::size_t word = first; std::uint32_t & packed : out) {
-      packed = pack(clip_reserved(word % 2 == 1 ? luma[word / 2] : chroma[word / 2 % 2][word / 4]), 0);
-      ++word;
-    }
-    return;
-  }
-  const auto pixel = [&](std::size_t x) {
-    return pack(clip_reserved(luma[x]), clip_reserved(chroma[x % 2][x / 2]));
+  const bool one_stream = raster_->standard_definition();
+  const auto word = [&](std::size_t at) {
+    if (one_stream) return pack(clip_reserved(at % 2 == 1 ? luma[at / 2] : chroma[at / 2 % 2][at / 4]), 0);
+    return pack(clip_reserved(luma[at]), clip_reserved(chroma[at % 2][at / 2]));
   };
   std::size_t done = 0;
   if (out.size() > 32 && simd::enabled()) {
-    if (first % 2 == 1) out[done++] = pixel(first);
-    const std::size_t x = first + done;
-    done += HWY_DYNAMIC_DISPATCH(pack_pixels)(&luma[x], &chroma[0][x / 2], &chroma[1][x / 2], layout_,
-                                              out.subspan(done));
+    const std::size_t words_per_pair = one_stream ? 4 : 2;
+    for (; (first + done) % words_per_pair != 0; ++done) out[done] = word(first + done);
+    const std::size_t pair = (first + done) / words_per_pair;
+    done += HWY_DYNAMIC_DISPATCH(pack_pixels)(&luma[2 * pair], &chroma[0][pair], &chroma[1][pair], layout_,
+                                              one_stream, out.subspan(done));
   }
-  for (; done < out.size(); ++done) out[done] = pixel(first + done);
+  for (; done < out.size(); ++done) out[done] = word(first + done);
 }
 
 void Framer::process(const Picture& picture, std::span<std::uint32_t> out) {

@@ -6,6 +6,7 @@
 #include "vboard/chips/tw6872/registers.hpp"
 #include "vboard/cores/support/random.hpp"
 #include "vboard/testbenches/unit/support/sdi_link.hpp"
+#include "vboard/testbenches/unit/support/tw6872_audio.hpp"
 
 using namespace vboard;
 using test::Bench;
@@ -181,15 +182,49 @@ TEST_CASE("the TW6872 says its state in plain words", "[tw6872]") {
   const Part& chip = bench.board().part("tx");
   CHECK(chip.condition().state == "1080i59.94 in, slave mode, PLLs locked, sending HD-SDI at 1483.52 Mb/s");
   CHECK_THAT(chip.condition().problem, Catch::Equals(""));
+  bench.run("write tx.AUDEN 1 \n wait 2ms");
+  CHECK_THAT(chip.condition().state, Catch::EndsWith("Mb/s, no audio"));
+  bench.run("write tx.AUDPAT.PATSEL 1 \n wait 1ms");
+  CHECK_THAT(chip.condition().state, Catch::EndsWith("with audio from its generator"));
   bench.run("set cam.enabled false \n wait 1ms");
   CHECK(chip.condition().starved == &chip.input("vd"));
 }
 
-TEST_CASE("random writes and random video neither break the TW6872 nor depend on the quantum", "[tw6872]") {
-  const std::string recovery = "load tx 720p60 \n wait until rx.locked == 1 within 100ms";
-  test::check_random_writes(SdiLink{}.yaml(), "tx", 1, 120, recovery);
-  test::check_random_writes(SdiLink{.chip = "pll: ideal"}.yaml(), "tx", 2, 120, recovery);
+TEST_CASE("random writes neither break the TW6872 nor depend on the quantum, whatever its inputs", "[tw6872]") {
+  const auto bench = [](const std::string& format, const std::string& chip, const std::string& steps) {
+    return fmt::format(R"(
+parts:
+  cam: {{type: video_source, format: {0}, pattern: ramp}}
+  bus: {{type: cable}}
+  mic: {{type: audio_source}}
+  hiss: {{type: cable, noise: 50mV}}
+  tx: {{type: tw6872, {1}}}
+  rx: {{type: sdi_analyzer, audio_window: 4ms}}
+connect: [cam.out -> bus.in, bus.out -> tx.vd, mic.out -> tx.i2s, mic.left -> hiss.in, hiss.out -> tx.ain0,
+          tx.sdo -> rx.in]
+steps: "set i2c0.rate 400kHz \n load tx {0} \n load tx captions \n {2}")",
+                       format, chip, steps);
+  };
+  const std::string recovery = R"(
+    set bus.bit_error_rate 0
+    set bus.plugged true
+    set mic.enabled true
+    set cam.format 625i
+    load tx 625i
+    write tx.AUDEN 1
+    wait 50ms
+    expect rx.format == 625i
+    expect rx.audio_frequency_hz == 1000 +- 0.01)";
+  const auto [format, chip, steps, seed] = GENERATE(table<std::string, std::string, std::string, int>({
+      {"720p60", "", "write tx.AUDEN 1", 1},
+      {"720p60", "pll: ideal", "write tx.AUDEN 1", 2},
+      {"625i", "pll: ideal", "load tx analog-audio \\n set bus.bit_error_rate 1e-3", 3},
+      {"625i", "pll: ideal", "set bus.plugged false \\n set mic.enabled false", 4},
+  }));
+  test::check_random_writes(bench(format, chip, steps), "tx", seed, 120, recovery);
+}
 
+TEST_CASE("the TW6872 and the analyzer recover from random bytes at every input", "[tw6872]") {
   // A third of these words are 000 and a third 3FF, so timing codes and packet flags abound.
   std::vector<std::uint32_t> junk(100'003);
   Random random(3);
@@ -202,17 +237,51 @@ TEST_CASE("random writes and random video neither break the TW6872 nor depend on
       fmt::format(R"(
 parts:
   cam: {{type: player, file: {0}, rate: 74.25MHz, loop: true}}
+  serial: {{type: player, file: {0}, rate: 3.072MHz, loop: true}}
+  analog: {{type: player, file: {0}, rate: 192kHz, loop: true}}
   noise: {{type: player, file: {0}, rate: 1485MHz, loop: true}}
   tx: {{type: tw6872, pll: ideal}}
   rx: {{type: sdi_analyzer}}
   rx2: {{type: sdi_analyzer}}
-connect: [cam.out -> tx.vd, tx.sdo -> rx.in, noise.out -> rx2.in])",
+connect: [cam.out -> tx.vd, serial.out -> tx.i2s, analog.out -> tx.ain0, analog.out -> tx.ain1,
+          tx.sdo -> rx.in, noise.out -> rx2.in])",
                   path),
-      "set i2c0.rate 3.4MHz \n write tx.AUDEN 1 \n load tx captions \n write tx 0x1FE 0 0 \n wait 300us \n"
-      "write tx 0x011 1 \n wait 300us \n expect rx2.locked == 0");
+      R"(set i2c0.rate 3.4MHz
+         write tx 0x100 0x0D
+         write tx.AUD_MAXPKT 2
+         load tx captions
+         write tx 0x1FE 0 0
+         wait 300us
+         write tx 0x011 1
+         wait 300us
+         load tx analog-audio
+         wait 600us
+         write tx 0x010 0x12
+         wait 300us
+         expect rx2.locked == 0)");
+
+  // With no reset and no write, good video and sound come through again once the noise has gone.
+  Bench bench(R"(
+parts:
+  cam: {type: video_source, format: 625i, pattern: ramp}
+  bus: {type: cable}
+  mic: {type: audio_source}
+  tx: {type: tw6872}
+  coax: {type: cable}
+  rx: {type: sdi_analyzer, reference_pattern: ramp}
+connect: [cam.out -> bus.in, bus.out -> tx.vd, mic.out -> tx.i2s, tx.sdo -> coax.in, coax.out -> rx.in]
+steps: "load tx 625i \n write tx.AUDEN 1 \n wait 50ms")");
+  for (const std::string cable : {"bus", "coax"}) {
+    bench.run(fmt::format(
+        "set {0}.bit_error_rate 0.5 \n wait 5ms \n expect rx.locked == 0 \n set {0}.bit_error_rate 0 \n wait 80ms",
+        cable));
+    bench.run(fmt::format("wait 80ms \n expect rx.errors == {} \n expect rx.frames == {}",
+                          bench.value("rx.errors"), bench.value("rx.frames") + 2));
+    bench.run("expect rx.max_error == 0 \n expect rx.audio_thd_n_db < -90");
+  }
 }
 
-TEST_CASE("every field of the TW6872 that is not stored has its effect", "[tw6872][!mayfail]") {
+TEST_CASE("every field of the TW6872 that is not stored has its effect", "[tw6872]") {
   const auto scenario = [](const char* format, const char* recipe, const char* steps, const char* changes) {
     return test::EffectScenario{SdiLink{.format = format, .recipe = recipe, .steps = steps}.yaml(),
                                 "wait 1ms", changes};
@@ -232,6 +301,7 @@ TEST_CASE("every field of the TW6872 that is not stored has its effect", "[tw687
       scenario("720p60", "720p60", "write tx.PRBSEN 1", "PRBSRATE PRBSPAT"),
       scenario("720p50", "720p50-vc2", "", "INPLLP1DIVVC2 VC2RST"),
   };
+  for (const test::EffectScenario& each : test::tw6872_audio_scenarios()) scenarios.push_back(each);
   test::check_field_effects("tx", scenarios,
                             {{"EDH", "LINE, CRC and EDH each insert only their own words"},
                              {"VC2STATE", "a TW6872 without its VC-2 encoder says so"},

@@ -94,6 +94,28 @@ TEST_CASE("Serial audio returns bit for bit in every format", "[audio]") {
   }
 }
 
+TEST_CASE("An I2S receiver takes noise alike one clock at a time and all at once", "[audio]") {
+  Random random(4);
+  for (int trial = 0; trial < 40; ++trial) {
+    const I2sFormat format{.framing = static_cast<Framing>(trial % 4), .delay = trial / 4 % 8, .lines = 2};
+    Clocks clocks;
+    for (unsigned select = 0; clocks.size() < 4000; select ^= 1) {
+      for (int left = 1 << random.below(11); left > 0; left -= random.between(1, 2))
+        clocks.push_back(random.below(128) << 1 | select);
+    }
+    const auto frames_by = [&](std::size_t step) {
+      std::vector<std::pair<std::size_t, Frame>> frames;
+      I2sDeserializer deserializer(format);
+      for (std::size_t at = 0; at < clocks.size(); at += step) {
+        deserializer.process(std::span(clocks).subspan(at, step),
+                             [&](const Frame& frame, std::size_t n) { frames.emplace_back(at + n, frame); });
+      }
+      return frames;
+    };
+    REQUIRE((frames_by(1) == frames_by(clocks.size())));
+  }
+}
+
 TEST_CASE("An I2S receiver pads short words and cuts long ones", "[audio]") {
   const std::vector<Frame> sent = {{0x12345678, -0x12345678}};
   const auto received =
