@@ -43,7 +43,7 @@ foreach(bench IN LISTS benches)
 endforeach()
 
 # The commands on these pages of the manual are run as they stand.
-foreach(page firmware hardware install sixth-chip verification)
+foreach(page firmware hardware install sixth-chip tutorial verification)
   add_test(NAME docs/${page}.md COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/run_page.py ${PROJECT_SOURCE_DIR}/docs/${page}.md
                                         --build ${PROJECT_BINARY_DIR})
   set_tests_properties(docs/${page}.md PROPERTIES TIMEOUT 600 SKIP_REGULAR_EXPRESSION "SKIPPED:")

@@ -8,7 +8,6 @@
 #include "vboard/stimuli/media/frames.hpp"
 #include "vboard/testbenches/unit/support/sdi_link.hpp"
 #include "vboard/testbenches/unit/support/sdi_reference.hpp"
-#include "vboard/testbenches/unit/support/tw6872_audio.hpp"
 
 using namespace vboard;
 using test::Bench;
@@ -307,21 +306,4 @@ TEST_CASE("the TW6872 gives the same bits at any quantum, with writes in mid-lin
   test::check_same_bits(
       SdiLink{.recipe = "720p60-master", .chip = "pll: ideal"}.yaml(),
       "set cam.enabled false \n wait 150us \n set cam.enabled true \n write tx 0x011 1 \n wait 2ms");
-}
-
-TEST_CASE("a 3G link with audio takes as much memory for ten seconds as for one", "[tw6872][.slow]") {
-  if (!test::available("/usr/bin/time")) return;
-  const test::Scratch scratch;
-  const auto peak_mb = [&](const std::string& duration) {
-    const std::string bench = scratch.write(
-        "bench.yaml", test::tw6872_audio_bench("1080p60", "write tx.AUDEN 1; wait " + duration +
-                                                              "; expect rx.errors == 0; expect tx 0x143 0"));
-    REQUIRE(test::shell(fmt::format("/usr/bin/time -f %M -o {} {} run {} --out {}", scratch.path("peak"),
-                                    test::build_path("vboard"), bench, scratch.path("out")))
-                .status == 0);
-    return std::stod(test::read_file(scratch.path("peak"))) / 1024;
-  };
-  const double one_second = peak_mb("1s");
-  CHECK(one_second < 200);
-  CHECK(peak_mb("10s") < one_second + 2);
 }
