@@ -59,7 +59,8 @@ std::vector<std::uint32_t> two_frames(const video::Raster& raster) {
 std::vector<std::uint8_t> noise_as_i2s() {
   std::vector<std::uint8_t> clocks(64 * 4800);
   audio::I2sSerializer().process(clocks, [](std::size_t offset) {
-    return audio::Frame{audio::from_word(random_at(1, offset), 24), audio::from_word(random_at(2, offset), 24)};
+    return audio::Frame{audio::from_word(random_at(1, offset), 24),
+                        audio::from_word(random_at(2, offset), 24)};
   });
   return clocks;
 }

@@ -2,6 +2,7 @@
 import os
 import random
 import subprocess
+import unittest
 from array import array
 from collections.abc import Iterator
 
@@ -130,3 +131,7 @@ steps: |
     def test_ten_seconds_of_3g_take_no_more_memory_than_one(self) -> None:
         one_second = self.peak_megabytes("1s")
         self.assertLess(self.peak_megabytes("10s"), min(one_second + 2, 200))
+
+
+if __name__ == "__main__":
+    unittest.main()

@@ -24,9 +24,9 @@ struct format {
   const char* name;
   int code;
   int rate;
-  bool fractional;         /* the clocks are divided by 1.001 */
-  int switching_lines[2];  /* the second is 0 in progressive video */
-  uint8_t payload_id[3];   /* ST 352, bytes 1 to 3 */
+  bool fractional;        /* the clocks are divided by 1.001 */
+  int switching_lines[2]; /* the second is 0 in progressive video */
+  uint8_t payload_id[3];  /* ST 352, bytes 1 to 3 */
 };
 
 /* 1080p24 has no code of its own; the chip frames it by its timing codes. */
@@ -68,13 +68,19 @@ static void set_dividers(const struct format* format, bool master) {
   const uint8_t from_pll_ctrl[] = {
       (master ? 0 : TW6872_INPLL_REFSEL_MASK) | TW6872_IFPLL_REFSEL_INPLL |
           (narrow ? TW6872_PCLK_DIV10_SEL_MASK | TW6872_ISPCLK_DIV10_SEL_MASK : 0),
-      slow_crystal ? 100 : 110,                            /* IFPLLM2DIV */
-      narrow ? 11 : format->rate == hd ? 2 : 1,            /* TXPLLP2DIV */
-      22,                                                  /* IFD */
-      0x80,                                                /* the recommended trims */
-      (clock_divider - 1) << TW6872_INPLLN2DIV_SHIFT | 7,  /* of VD_CLK */
-      master ? 100 : narrow ? 110 : 80,                    /* INPLLM1DIV */
-      slow_crystal ? 91 : master ? 100 : 110,              /* INPLLP1DIV */
+      slow_crystal ? 100 : 110, /* IFPLLM2DIV */
+      narrow               ? 11
+      : format->rate == hd ? 2
+                           : 1,                           /* TXPLLP2DIV */
+      22,                                                 /* IFD */
+      0x80,                                               /* the recommended trims */
+      (clock_divider - 1) << TW6872_INPLLN2DIV_SHIFT | 7, /* of VD_CLK */
+      master   ? 100
+      : narrow ? 110
+               : 80, /* INPLLM1DIV */
+      slow_crystal ? 91
+      : master     ? 100
+                   : 110, /* INPLLP1DIV */
   };
   chip_write_block(&tx, TW6872_INPLL_REFSEL_REG, from_pll_ctrl, sizeof from_pll_ctrl);
 }
@@ -165,7 +171,8 @@ static void serve_interrupts(const struct format* format, const char* line, long
   chip_read(&tx, TW6872_HDFIFOFULL_REG);
   write_word(TW6872_HDBLANKMASK_REG, 0);
   for (long count = 1; fields == 0 || count <= fields; ++count) {
-    if (!pin_wait(irq, field_timeout_ms)) die("no interrupt for %d ms: the video has stopped", field_timeout_ms);
+    if (!pin_wait(irq, field_timeout_ms))
+      die("no interrupt for %d ms: the video has stopped", field_timeout_ms);
     chip_read_block(&tx, TW6872_HDBLANK_REG, flags, sizeof flags);
     if (flags[1] != 0) die("ancillary data was cut short: ANCTXERROR = 0x%02X", flags[1]);
     const int audio_fifo = chip_read(&tx, TW6872_HDFIFOFULL_REG);

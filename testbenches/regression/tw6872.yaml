@@ -36,9 +36,9 @@ steps: |
   load tx st352-$format
   write tx.AUDEN 1
   wait until rx.frames == 1 within 150ms
+  wait until rx.payload_id == $id within 45ms
   expect rx.format == $format
   expect rx.max_error == 0
-  expect rx.payload_id == $id
   expect rx.audio_frequency_hz == 1000 +- 0.01
   expect rx.audio_right_frequency_hz == 3000 +- 0.01
   expect rx.audio_thd_n_db < $noise

@@ -53,7 +53,7 @@ void AudioSection::reset(Ratio crystal) {
 std::string AudioSection::describe() const {
   if (!enabled_) return "";
   if (!running_ || embedder_.starved()) return ", no audio";
-  return fmt::format(", with audio from {}", settings_.pattern            ? "its generator"
+  return fmt::format(", with audio from {}", settings_.pattern           ? "its generator"
                                              : registers_.flag("AUDSRC") ? "its ADCs"
                                                                          : "I2S");
 }

@@ -49,8 +49,7 @@ void pack(const I2sFormat& format, const Frame& frame, int first_slot, int slots
         const std::uint64_t bits = spread(word << (clock - place.start) >> 24) << (line + 1);
         store_little_u64(&run[clock], load_little_u64(&run[clock]) | bits);
       }
-      for (; clock < place.last; ++clock)
-        run[clock] |= (word << (clock - place.start) >> 31) << (line + 1);
+      for (; clock < place.last; ++clock) run[clock] |= (word << (clock - place.start) >> 31) << (line + 1);
     }
   }
 }

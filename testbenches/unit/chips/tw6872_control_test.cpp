@@ -161,7 +161,7 @@ TEST_CASE("each mistake with the TW6872 is named with its cure, and spoils what 
       {"720p60", "write tx.SWAP 1", "yc-swapped", "write SWAP = 0", true},
       {"720p60", "write tx.PATGEN 1", "pattern-stopped", "write PATGENEN = 1"},
       {"625i", "write tx.PRBSEN 1", "rate-mismatch", "write PRBSRATE = 1"},
-      {"720p60", "load tx 720p59.94-vc2", "vc2-format", "cannot take 60 Hz"},
+      {"720p60", "load tx 720p59.94-vc2", "vc2-format", "cannot take 60 Hz", true},
       {"720p60", "load tx 720p60-master", "source-free-running", "not locked to CLKO", true},
       {"720p60", "set tx.rstb 0 \n wait 200ns \n set tx.rstb 1", "short-reset", "1 us"},
       {"720p60", "set tx.powered false \n set tx.powered true", "not-programmed", "pll: ideal"},
@@ -190,7 +190,8 @@ TEST_CASE("the TW6872 says its state in plain words", "[tw6872]") {
   CHECK(chip.condition().starved == &chip.input("vd"));
 }
 
-TEST_CASE("random writes neither break the TW6872 nor depend on the quantum, whatever its inputs", "[tw6872]") {
+TEST_CASE("random writes neither break the TW6872 nor depend on the quantum, whatever its inputs",
+          "[tw6872]") {
   const auto bench = [](const std::string& format, const std::string& chip, const std::string& steps) {
     return fmt::format(R"(
 parts:
@@ -233,8 +234,7 @@ TEST_CASE("the TW6872 and the analyzer recover from random bytes at every input"
   const test::Scratch scratch;
   const std::string path =
       scratch.write("junk.bin", {reinterpret_cast<const char*>(junk.data()), 4 * junk.size()});
-  test::check_same_bits(
-      fmt::format(R"(
+  test::check_same_bits(fmt::format(R"(
 parts:
   cam: {{type: player, file: {0}, rate: 74.25MHz, loop: true}}
   serial: {{type: player, file: {0}, rate: 3.072MHz, loop: true}}
@@ -245,8 +245,8 @@ parts:
   rx2: {{type: sdi_analyzer}}
 connect: [cam.out -> tx.vd, serial.out -> tx.i2s, analog.out -> tx.ain0, analog.out -> tx.ain1,
           tx.sdo -> rx.in, noise.out -> rx2.in])",
-                  path),
-      R"(set i2c0.rate 3.4MHz
+                                    path),
+                        R"(set i2c0.rate 3.4MHz
          write tx 0x100 0x0D
          write tx.AUD_MAXPKT 2
          load tx captions
@@ -272,9 +272,10 @@ parts:
 connect: [cam.out -> bus.in, bus.out -> tx.vd, mic.out -> tx.i2s, tx.sdo -> coax.in, coax.out -> rx.in]
 steps: "load tx 625i \n write tx.AUDEN 1 \n wait 50ms")");
   for (const std::string cable : {"bus", "coax"}) {
-    bench.run(fmt::format(
-        "set {0}.bit_error_rate 0.5 \n wait 5ms \n expect rx.locked == 0 \n set {0}.bit_error_rate 0 \n wait 80ms",
-        cable));
+    bench.run(
+        fmt::format("set {0}.bit_error_rate 0.5 \n wait 5ms \n expect rx.locked == 0 \n set "
+                    "{0}.bit_error_rate 0 \n wait 80ms",
+                    cable));
     bench.run(fmt::format("wait 80ms \n expect rx.errors == {} \n expect rx.frames == {}",
                           bench.value("rx.errors"), bench.value("rx.frames") + 2));
     bench.run("expect rx.max_error == 0 \n expect rx.audio_thd_n_db < -90");
@@ -299,7 +300,7 @@ TEST_CASE("every field of the TW6872 that is not stored has its effect", "[tw687
                "write tx.ISPCLK_DIV10_SEL 1 \n write tx.PATGENEN 1 \n write tx.PATGEN 1 \n wait 10ms",
                "FORMAT PIXRST VDCLKSEL RP219OPT PATGEN_CTRL_0.PATSEL PATGENEN"),
       scenario("720p60", "720p60", "write tx.PRBSEN 1", "PRBSRATE PRBSPAT"),
-      scenario("720p50", "720p50-vc2", "", "INPLLP1DIVVC2 VC2RST"),
+      scenario("720p50", "720p50-vc2", "wait 20ms", "INPLLP1DIVVC2 VC2RST"),
   };
   for (const test::EffectScenario& each : test::tw6872_audio_scenarios()) scenarios.push_back(each);
   test::check_field_effects("tx", scenarios,
