@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 
 #include "vboard/kernel/i2c_bus.hpp"
@@ -8,7 +9,7 @@ namespace vboard {
 
 /// The SCL and SDA wires of a bus, for a master that drives them edge by edge: bit-banged firmware or RTL.
 /// It hands whole bytes to the bus, pulls SDA for the targets, and checks the master's timing against the
-/// fast-mode limits. No target stretches the clock.
+/// limits of the target that is addressed. No target stretches the clock.
 class I2cWires {
  public:
   /// Timing faults are reported in the name of `master`.
@@ -25,13 +26,29 @@ class I2cWires {
 
  private:
   enum class Phase { idle, address, write, read, unanswered };
+  enum Interval {
+    low,
+    high,
+    start_setup,
+    start_hold,
+    stop_setup,
+    bus_free,
+    data_setup,
+    data_hold,
+    intervals
+  };
+  struct Measurement {
+    Time span = never;
+    Time at = 0;
+  };
   static constexpr Time long_ago = -time_limit;
 
   void drive_sda(bool level);
   void clock_rose();
   void clock_fell();
   void end_byte();
-  void require(const char* symbol, const char* meaning, Time since, Time least);
+  void measure(Interval interval, Time since);
+  void judge_timing();
 
   I2cBus* bus_ = nullptr;
   Fault timing_;
@@ -44,6 +61,8 @@ class I2cWires {
   unsigned bits_ = 0;  ///< as sampled on them
   std::uint8_t reply_ = 0;
 
+  const I2cTarget* addressed_ = nullptr;
+  std::array<Measurement, intervals> shortest_;  ///< since they were last judged
   Time byte_began_ = 0;
   Time rose_ = long_ago;
   Time fell_ = long_ago;

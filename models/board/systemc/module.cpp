@@ -75,6 +75,10 @@ struct Module::Terminal : BurstSink {
   explicit Terminal(Port& own_port) : port(own_port) {}
 
   void receive(const RawBurst& burst) override {
+    struct Delivery {
+      Delivery() { ++Platform::deliveries_; }
+      ~Delivery() { --Platform::deliveries_; }
+    } const delivery;
     for (int target = 0; target < static_cast<int>(output->size()); ++target)
       envelope.send(*(*output)[target], burst);
   }

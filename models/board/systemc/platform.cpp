@@ -6,11 +6,7 @@
 namespace vboard::sc {
 namespace {
 
-Time resolution() {
-  static const auto femtoseconds =
-      static_cast<Time>(std::llround(sc_core::sc_get_time_resolution().to_seconds() * 1e15));
-  return femtoseconds;
-}
+Time resolution() { return std::llround(sc_core::sc_get_time_resolution().to_seconds() * 1e15); }
 
 }  // namespace
 
@@ -18,7 +14,9 @@ sc_core::sc_time to_systemc(Time time) {
   return sc_core::sc_time::from_value((time + resolution() - 1) / resolution());
 }
 
-Time present() { return static_cast<Time>(sc_core::sc_time_stamp().value()) * resolution(); }
+Time from_systemc(const sc_core::sc_time& time) { return static_cast<Time>(time.value()) * resolution(); }
+
+Time present() { return from_systemc(sc_core::sc_time_stamp()); }
 
 Platform::Platform(const sc_core::sc_module_name& name)
     : sc_module(name), own_board_(std::make_unique<Board>()), board_(*own_board_) {
@@ -39,7 +37,7 @@ Platform::Platform(const sc_core::sc_module_name& name, Board& driven) : sc_modu
 Platform::~Platform() = default;
 
 Board& Platform::board() {
-  if (!elaborated_ || !own_board_) return board_;
+  if (!elaborated_ || !own_board_ || deliveries_ != 0) return board_;
   board_.catch_up(present());
   // The caller may queue an event or a pin edge, so plan the next step anew.
   next_step_.notify(sc_core::SC_ZERO_TIME);

@@ -13,6 +13,7 @@ class Module;
 
 /// Any time resolution works. At femtoseconds nothing is rounded; otherwise times round up.
 sc_core::sc_time to_systemc(Time time);
+Time from_systemc(const sc_core::sc_time& time);
 Time present();
 
 /// The module that advances a board's parts. Make it before them.
@@ -28,6 +29,8 @@ class Platform : public sc_core::sc_module, Board::Carrier {
   /// Caught up to the present. Its `run_for` and `transfer` may be called from `sc_main` or from a thread,
   /// and its `connect` binds sockets.
   Board& board();
+  /// Notified when the board has been handed out, and whenever it steps by itself.
+  const sc_core::sc_event& board_event() const { return next_step_; }
 
  private:
   friend class Module;
@@ -45,6 +48,8 @@ class Platform : public sc_core::sc_module, Board::Carrier {
   std::vector<std::unique_ptr<Module>> own_modules_;
   sc_core::sc_event next_step_;
   bool elaborated_ = false;
+  /// Within a step, a target that is being sent a burst may call on the board, which cannot catch up then.
+  static inline thread_local int deliveries_ = 0;
 };
 
 }  // namespace vboard::sc

@@ -70,6 +70,8 @@ TEST_CASE("A bit-banged master writes, reads, sees a NACK and is told of bad tim
 
   master.pause = microsecond;
   master.send_start();
+  master.exchange(0xA0 << 1 | 1);
+  master.hold(false, true);
   REQUIRE_FALSE(board.diagnostics().empty());
   CHECK_THAT(board.diagnostics().front().message, Contains("tLOW"));
 }

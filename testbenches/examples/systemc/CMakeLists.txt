@@ -1,0 +1,10 @@
+cmake_minimum_required(VERSION 3.25)
+project(systemc_examples CXX)
+
+if(PROJECT_IS_TOP_LEVEL)
+  find_package(vboard 0.1 REQUIRED)
+endif()
+foreach(example one_chip soc)
+  add_executable(${example} ${example}.cpp)
+  target_link_libraries(${example} PRIVATE vboard::vboard)
+endforeach()
