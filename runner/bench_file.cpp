@@ -2,10 +2,12 @@
 
 #include <fmt/core.h>
 #include <yaml-cpp/depthguard.h>
+#include <yaml-cpp/eventhandler.h>
 #include <yaml-cpp/yaml.h>
 
 #include <algorithm>
 #include <set>
+#include <sstream>
 
 #include "vboard/kernel/text.hpp"
 #include "vboard/stimuli/io/text_file.hpp"
@@ -30,6 +32,24 @@ std::string show_variables(std::string text) {
   return text;
 }
 
+/// Notes the line of the first thing that is not null.
+struct FirstContent : YAML::EventHandler {
+  using Mark = const YAML::Mark&;
+  using Text = const std::string&;
+  int line = 0;
+
+  void note(Mark mark) { line = line == 0 ? mark.line + 1 : line; }
+  void OnAlias(Mark mark, YAML::anchor_t) override { note(mark); }
+  void OnScalar(Mark mark, Text, YAML::anchor_t, Text) override { note(mark); }
+  void OnSequenceStart(Mark mark, Text, YAML::anchor_t, YAML::EmitterStyle::value) override { note(mark); }
+  void OnMapStart(Mark mark, Text, YAML::anchor_t, YAML::EmitterStyle::value) override { note(mark); }
+  void OnDocumentStart(Mark) override {}
+  void OnDocumentEnd() override {}
+  void OnNull(Mark, YAML::anchor_t) override {}
+  void OnSequenceEnd() override {}
+  void OnMapEnd() override {}
+};
+
 class BenchReader {
  public:
   BenchReader(const std::string& text, const std::string& path) : text_(hide_variables(text)) {
@@ -37,6 +57,7 @@ class BenchReader {
   }
 
   BenchFile read() {
+    refuse_too_many_items();
     refuse_second_document();
     const YAML::Node top = YAML::Load(text_);
     if (!top.IsMap())
@@ -55,20 +76,33 @@ class BenchReader {
 
   Location place_of(const YAML::Node& node) const { return {bench_.path, node.Mark().line + 1}; }
 
-  /// The parser would drop it without a word.
+  /// The parser takes a kilobyte for each, so they are counted by their punctuation before it starts.
+  void refuse_too_many_items() const {
+    constexpr std::size_t most_items = 50'000;
+    std::size_t items = 0;
+    for (std::size_t at = 0; at < text_.size(); ++at) {
+      const char c = text_[at];
+      const bool before_blank = static_cast<unsigned char>(text_[at + 1]) <= ' ';
+      items += c == ',' || c == '[' || c == '{' || (before_blank && (c == ':' || c == '-' || c == '?'));
+    }
+    if (items <= most_items) return;
+    throw LocatedError({bench_.path}, fmt::format("a bench is limited to {} YAML items: put long lists of "
+                                                  "steps in a block (steps: |) or in a file to load",
+                                                  most_items));
+  }
+
+  /// The parser would drop it without a word, and it takes a line left of the first for the start of one.
   void refuse_second_document() const {
-    bool has_content = false;
-    bool ended = false;
-    int number = 0;
-    for (const std::string_view line : split(text_, '\n')) {
-      ++number;
-      if (line.starts_with("---") || line.starts_with("...")) {
-        ended = has_content;
-      } else if (!trimmed(line).empty() && !trimmed(line).starts_with('#') && !line.starts_with('%')) {
-        if (ended)
-          throw LocatedError({bench_.path, number}, "a second YAML document: a file holds one bench");
-        has_content = true;
-      }
+    std::istringstream stream(text_);
+    YAML::Parser parser(stream);
+    // On a stray comma the parser finds empty documents without end.
+    constexpr int most_empty = 8;
+    int documents = 0;
+    for (FirstContent content; parser.HandleNextDocument(content); content.line = 0) {
+      if (++documents == 1 || (content.line == 0 && documents < most_empty)) continue;
+      throw LocatedError({bench_.path, content.line},
+                         "text after the end of the bench: a file holds one YAML document, whose sections "
+                         "are all indented alike");
     }
   }
 
@@ -96,6 +130,7 @@ class BenchReader {
     std::set<std::string> seen;
     for (const auto& entry : node) {
       const Phrase key = scalar(entry.first, place_of(node), "a key");
+      if (key.text == "<<") throw LocatedError(key.where, "YAML's merge key << is not supported");
       if (!seen.insert(lower_case(key.text)).second) {
         throw LocatedError(key.where, fmt::format("{} is given twice in {}", quoted_text(key.text), what));
       }
@@ -111,8 +146,20 @@ class BenchReader {
       for (const YAML::Node& item : node) found.push_back(block(item, key));
     } else if (!node.IsNull()) {
       found.push_back(block(node, key));
+      if (is_folded(node)) {
+        throw LocatedError(key.where,
+                           fmt::format("YAML would join these lines into one: write '{}: |'", key.text));
+      }
     }
     return found;
+  }
+
+  bool is_folded(const YAML::Node& node) const {
+    const std::string& value = node.Scalar();
+    const std::string_view source =
+        std::string_view(text_).substr(std::min<std::size_t>(node.Mark().pos, text_.size()));
+    if (source.starts_with('>')) return source.find(trimmed(value)) == std::string_view::npos;
+    return node.Tag() == "?" && source.starts_with(value.substr(0, 1)) && !source.starts_with(value);
   }
 
   Phrase block(const YAML::Node& node, const Phrase& key) const {
@@ -201,7 +248,8 @@ BenchFile parse_bench(const std::string& text, const std::string& path) {
   } catch (const YAML::DeepRecursion& error) {
     throw LocatedError({path, error.mark.line + 1}, "lists or maps are nested too deeply");
   } catch (const YAML::Exception& error) {
-    throw LocatedError({path, error.mark.line + 1}, "this is not valid YAML: " + error.msg);
+    const std::string hint = text.find("\n\t") == std::string::npos ? "" : " (indent with spaces, not tabs)";
+    throw LocatedError({path, error.mark.line + 1}, "this is not valid YAML: " + error.msg + hint);
   }
 }
 

@@ -26,8 +26,9 @@ void check_part_name(const std::string& name) {
 
 int bus_number_in(const std::string& name) {
   const std::string digits = lower_case(name).starts_with("i2c") ? name.substr(3) : "";
-  if (digits.empty() || digits.size() > 3 || digits.find_first_not_of("0123456789") != std::string::npos) {
-    throw Error("an i2c_bus is named by its number, as i2c0");
+  if (digits.empty() || digits.size() > 3 || digits.find_first_not_of("0123456789") != std::string::npos ||
+      digits != std::to_string(std::min(std::stoi(digits), 255))) {
+    throw Error("an i2c_bus is named by its number, from i2c0 to i2c255");
   }
   return std::stoi(digits);
 }

@@ -13,6 +13,7 @@ test_packages=(
   i2c-tools python3-smbus2 gpiod
 )
 slow_packages=(clang dpkg-dev file iproute2 slurm-client slurmctld slurmd)
+fuzz_packages=(clang libclang-rt-dev)
 lint_packages=(clang-format clang-tidy shellcheck flake8 mypy python3 git)
 
 install_missing() {

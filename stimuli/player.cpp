@@ -45,6 +45,18 @@ struct AnalogScale {
   }
 };
 
+/// A copy that was cut short would otherwise play as if it were whole.
+void check_length(const std::string& path, const RecordingInfo& info) {
+  const InputFile file(path);
+  if (info.runs.empty() || file.compressed() || has_extension(path, ".hex")) return;
+  const std::uint64_t bytes = (info.runs.back().first + info.runs.back().count) * info.layout.element_size();
+  if (file.size() == bytes) return;
+  throw Error(
+      fmt::format("{0} has {1} bytes where {0}.json tells of {2}: it is cut short, or another file. Give "
+                  "rate: to play it all the same",
+                  path, file.size(), bytes));
+}
+
 }  // namespace
 
 /// The file, a block at a time. One that fits the first block is read only once.
@@ -159,6 +171,8 @@ void Player::load() {
                 layout.describe());
   }
 
+  if (info && !rate_.given()) check_length(*file_, *info);
+
   std::optional<AnalogScale> scale;
   if (scaled) {
     const auto type = sample_.as<SampleType>();
@@ -186,7 +200,6 @@ void Player::start_clock() {
     throw Error(fmt::format("the player needs rate:, since {}.json does not give one", *file_));
   } else if (recorded_runs_.size() == 1) {
     clock_.set_rate(now(), recorded_runs_.front().clock.rate().offset_ppm(*ppm_));
-    recorded_runs_.clear();
   } else if (*ppm_ != 0) {
     throw Error("ppm needs rate:, since the recording's own clock is not steady");
   } else {
@@ -196,7 +209,7 @@ void Player::start_clock() {
 }
 
 void Player::plan_recorded_clock(Time until) {
-  while (!recorded_runs_.empty() && recorded_runs_[next_run_].clock.start + next_run_delay_ < until) {
+  while (recorded_runs_.size() > 1 && recorded_runs_[next_run_].clock.start + next_run_delay_ < until) {
     const CycleRun& run = recorded_runs_[next_run_];
     clock_.start(run.clock.delayed(next_run_delay_));
     clock_.stop(run.time_of(run.count) + next_run_delay_);

@@ -25,6 +25,12 @@ target_compile_definitions(vboard_tests PRIVATE CATCH_CONFIG_FAST_COMPILE)
 target_link_libraries(vboard_tests PRIVATE vboard_runner vboard_dpi vboard_systemc Catch2::Catch2)
 set_source_files_properties(unit/support/environment.cpp PROPERTIES COMPILE_DEFINITIONS
   "VBOARD_SOURCE_DIR=\"${PROJECT_SOURCE_DIR}\";VBOARD_BINARY_DIR=\"${PROJECT_BINARY_DIR}\"")
+add_executable(send_packets fuzz/send_packets.c)
+target_include_directories(send_packets PRIVATE ${VBOARD_INCLUDE_DIR})
+target_sources(vboard_tests PRIVATE fuzz/targets.cpp)
+add_dependencies(vboard_tests send_packets vboard)
+set_source_files_properties(fuzz/targets.cpp PROPERTIES COMPILE_DEFINITIONS
+  "VBOARD_PACKET_SENDER=\"${CMAKE_CURRENT_BINARY_DIR}/send_packets\"")
 pkg_check_modules(Zvbi QUIET IMPORTED_TARGET zvbi-0.2)
 if(Zvbi_FOUND)
   target_link_libraries(vboard_tests PRIVATE PkgConfig::Zvbi)
@@ -42,8 +48,10 @@ foreach(bench IN LISTS benches)
   add_test(NAME ${bench} COMMAND vboard ${verb} ${CMAKE_CURRENT_SOURCE_DIR}/${bench} --strict --out out/${bench})
 endforeach()
 
+add_subdirectory(examples/systemc)
+
 # The commands on these pages of the manual are run as they stand.
-foreach(page firmware hardware install sixth-chip tutorial verification)
+foreach(page benches firmware hardware install sixth-chip systemc tutorial verification)
   add_test(NAME docs/${page}.md COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/run_page.py ${PROJECT_SOURCE_DIR}/docs/${page}.md
                                         --build ${PROJECT_BINARY_DIR})
   set_tests_properties(docs/${page}.md PROPERTIES TIMEOUT 600 SKIP_REGULAR_EXPRESSION "SKIPPED:")

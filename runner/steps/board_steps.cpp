@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <filesystem>
 
 #include "vboard/kernel/text.hpp"
 #include "vboard/runner/steps/comparison.hpp"
@@ -85,7 +86,9 @@ Step compile_after(Line& line) {
 Step compile_record(Line& line) {
   Port* port = &find_output(line.session.board(), line.take_name("the port"));
   const std::string file = line.words.take("the file");
-  if (same_name(file, "report") || same_name(file, "report.json") || same_name(file, "report.html")) {
+  if (file.empty()) throw Error("the file's name is empty");
+  const std::string plain = lower_case(std::filesystem::path(file).lexically_normal().string());
+  if (plain == "report" || plain == "report.json" || plain == "report.html") {
     throw Error(quoted_text(file) + " would clash with the report");
   }
   const std::string path = resolve_path(line.session.options().out_folder, file);

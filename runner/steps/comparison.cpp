@@ -15,6 +15,10 @@ double parse_amount(std::string_view text) {
   return word.starts_with("0b") ? static_cast<double>(parse_integer(word)) : parse_number(text, "Hz");
 }
 
+double with_sign(std::int64_t bits, std::int64_t sign_bit) {
+  return static_cast<double>((bits ^ sign_bit) - sign_bit);
+}
+
 }  // namespace
 
 Comparison::Comparison(const Observable& subject, std::string_view relation, std::string_view value) {
@@ -38,7 +42,8 @@ Comparison::Comparison(const Observable& subject, std::string_view relation, std
   if (subject.metric != nullptr) {
     number_ = parse_amount(value);
   } else if (subject.field.bank != nullptr) {
-    number_ = subject.field.parse_value(value);
+    if (value.starts_with('-')) sign_bit_ = std::int64_t{1} << (subject.field.field->width - 1);
+    number_ = with_sign(subject.field.parse_value(value), sign_bit_);
   } else {
     number_ = parse_flag(value) ? 1 : 0;
   }
@@ -47,7 +52,7 @@ Comparison::Comparison(const Observable& subject, std::string_view relation, std
 bool Comparison::holds_for(const Metric::Value& found) const {
   if (const auto* text = std::get_if<std::string>(&found)) return same_name(*text, text_) == accepts_equal_;
   const auto* whole = std::get_if<std::int64_t>(&found);
-  const double number = whole != nullptr ? static_cast<double>(*whole) : std::get<double>(found);
+  const double number = whole != nullptr ? with_sign(*whole, sign_bit_) : std::get<double>(found);
   if (number < number_ - tolerance_) return accepts_less_;
   if (number > number_ + tolerance_) return accepts_greater_;
   return accepts_equal_ && !std::isnan(number);

@@ -22,6 +22,7 @@ class Comparison {
   std::string text_;
   double number_ = 0;
   double tolerance_ = 0;
+  std::int64_t sign_bit_ = 0;  ///< of a field that is compared with a negative number
 };
 
 }  // namespace vboard::steps

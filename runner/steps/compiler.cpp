@@ -23,6 +23,16 @@ constexpr Keyword plain_steps[] = {
     {"set", compile_set},     {"after", compile_after}, {"record", compile_record}, {"exec", compile_exec},
 };
 
+Step compiled(const Keyword& keyword, Line& line) {
+  const std::string subject(line.words.peek(same_name(line.words.peek(), "until") ? 1 : 0));
+  try {
+    return keyword.compile(line);
+  } catch (const Error& error) {
+    if (line.scope.part == nullptr || !same_name(split(subject, '.').front(), line.scope.part->name())) throw;
+    throw Error(fmt::format("in a loaded file, leave out the part's name: {}", error.what()));
+  }
+}
+
 class Compiler {
  public:
   explicit Compiler(Session& session) : session_(session) {}
@@ -31,11 +41,11 @@ class Compiler {
     Location where = text.where;
     for (const std::string_view line : split(text.text, '\n')) {
       located(where, [&] {
-        if (++lines_ > most_lines) {
-          throw Error(
-              fmt::format("with every load expanded, the steps pass the limit of {} lines", most_lines));
-        }
         for (const std::string_view step : split(line, step_separator)) {
+          if (++lines_ > most_lines) {
+            throw Error(
+                fmt::format("with every load expanded, the steps pass the limit of {} lines", most_lines));
+          }
           add_step({session_, Words(step), where, scope, folder});
         }
       });
@@ -52,7 +62,7 @@ class Compiler {
     if (same_name(keyword, "load")) return load(line);
     for (const Keyword& known : plain_steps) {
       if (!same_name(known.name, keyword)) continue;
-      program_.push_back(known.compile(line));
+      program_.push_back(compiled(known, line));
       program_.back().where = line.where;
       return line.words.expect_end();
     }
@@ -97,6 +107,12 @@ class Compiler {
       throw_unknown("recipe or file for " + target.part->name(), name, recipe_names);
     }
     std::string text = read_text_file(path);
+    if (trimmed(text).empty()) throw Error(path + " is empty");
+    bytes_ += text.size();
+    if (bytes_ > most_bytes) {
+      throw Error(
+          fmt::format("with every load expanded, the steps pass the limit of {} MiB", most_bytes >> 20));
+    }
     if (dynamic_cast<Chip*>(target.part) != nullptr)
       text = listing_as_steps(text, path, target.registers()).value_or(text);
     include(identity, {text, {path, 1}}, target, folder_of(path));
@@ -118,6 +134,7 @@ class Compiler {
   std::vector<Step> program_;
   std::vector<std::string> loading_;
   std::size_t lines_ = 0;
+  std::size_t bytes_ = 0;
 };
 
 }  // namespace

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <boost/tokenizer.hpp>
+#include <utility>
 
 #include "vboard/kernel/text.hpp"
 #include "vboard/runner/location.hpp"
@@ -23,6 +24,20 @@ bool is_hex(std::string_view text) {
 bool is_dump_row(std::string_view line) {
   line = trimmed(line);
   return line.size() > 4 && is_hex(line.substr(0, 2)) && line[1] == '0' && line.substr(2, 2) == ": ";
+}
+
+/// Headings and shell prompts may stand around a dump, but nothing that was meant to have an effect.
+void check_line_beside_dump(std::string_view line) {
+  line = trimmed(line);
+  const std::string word = lower_case(line.substr(0, line.find_first_of(" \t")));
+  const std::vector<std::string> steps = keywords();
+  if (std::count(steps.begin(), steps.end(), word) != 0) {
+    throw Error("a step cannot stand in an i2cdump listing: load the two from files of their own");
+  }
+  const std::string_view label = std::string_view(word).substr(0, word.find(':'));
+  if (label.size() < word.size() && is_hex(label.substr(label.starts_with("0x") ? 2 : 0))) {
+    throw Error(quoted_text(line) + " is not a row of an i2cdump listing in byte mode, as '10: 00 1a ...'");
+  }
 }
 
 std::string dump_row_as_steps(std::string_view line, const RegisterFile& registers) {
@@ -62,14 +77,17 @@ class CsvReader {
   }
 
   std::string row_as_step(std::string_view line) {
-    const std::vector<std::string> cells = cells_of(line);
+    if (unfinished_row_.empty() && is_comment(line)) return "";
+    unfinished_row_ += line;
+    if (ends_within_quotes(line)) return "";
+    const std::vector<std::string> cells = cells_of(std::exchange(unfinished_row_, ""));
     if (std::all_of(cells.begin(), cells.end(), [](const std::string& cell) { return cell.empty(); }))
       return "";
-    if (cells[0].starts_with('#') || cells[0].starts_with("//") || take_header(cells)) return "";
+    if (is_comment(cells[0]) || take_header(cells)) return "";
     const auto cell = [&](std::size_t column) { return column < cells.size() ? cells[column] : ""; };
-    // Until the data begins, a row with no number where the address belongs is a title.
-    if (!in_data_ && !looks_numeric(cell(address_column_))) return "";
-    in_data_ = true;
+    // Until the data begins, a row with no number for an address or a value is a title.
+    if (!in_data_ && !looks_numeric(cell(address_column_)) && !looks_numeric(cell(value_column_))) return "";
+    in_data_ = has_rows_ = true;
     if (!has_header_ && looks_numeric(cell(2))) {
       throw Error("this row has three numbers: add a header row that names the address and value columns");
     }
@@ -77,16 +95,39 @@ class CsvReader {
     return fmt::format("write {} {}", address, number(cell(value_column_), hex_value_, "value"));
   }
 
-  bool found_data() const { return in_data_; }
+  void finish() const {
+    if (within_quotes_) throw Error("a quote that opens a cell is not closed");
+    if (!has_rows_) throw Error("it has no row of ADDRESS,VALUE");
+  }
 
  private:
-  std::vector<std::string> cells_of(std::string_view line) const {
-    const std::string text(line);
+  /// A spreadsheet's #REF! or #N/A is none.
+  static bool is_comment(std::string_view text) {
+    text = trimmed(text);
+    const auto starts = [&](std::string_view start) { return text.starts_with(start); };
+    const Lines errors = {"#REF!", "#N/A", "#VALUE!", "#NAME?", "#NUM!", "#DIV/0!", "#NULL!"};
+    return (starts("#") || starts("//")) && std::none_of(errors.begin(), errors.end(), starts);
+  }
+
+  /// A quoted cell may hold several lines.
+  bool ends_within_quotes(std::string_view line) {
+    bool may_open = !within_quotes_;
+    for (const char c : line) {
+      const bool counts = c == '"' && (within_quotes_ || may_open);
+      if (counts) within_quotes_ = !within_quotes_;
+      may_open = counts || c == separator_;
+    }
+    return within_quotes_;
+  }
+
+  std::vector<std::string> cells_of(const std::string& text) const {
     std::vector<std::string> cells;
     using Separator = boost::escaped_list_separator<char>;
     for (const std::string& cell :
          boost::tokenizer<Separator>(text, Separator("", std::string(1, separator_), "\""))) {
-      cells.emplace_back(trimmed(cell));
+      // Data tools write whole numbers as 90.0.
+      const std::string_view plain = trimmed(cell);
+      cells.emplace_back(plain.substr(0, plain.size() - (plain.ends_with(".0") ? 2 : 0)));
     }
     return cells;
   }
@@ -97,19 +138,38 @@ class CsvReader {
     return cell.size() <= 4 && is_hex(cell);
   }
 
-  bool take_header(const std::vector<std::string>& cells) {
-    const auto column_named = [&](std::initializer_list<std::string_view> stems) {
-      for (const std::string_view stem : stems) {
-        for (std::size_t column = 0; column < cells.size(); ++column) {
-          if (lower_case(cells[column]).find(stem) != std::string::npos) return column;
-        }
+  using Columns = std::vector<std::size_t>;
+
+  /// Those whose headers hold the first of `stems` that any does. The chip's own I²C address is left out.
+  static Columns columns_named(const std::vector<std::string>& cells, const Lines& stems) {
+    for (const std::string_view stem : stems) {
+      Columns found;
+      for (std::size_t column = 0; column < cells.size(); ++column) {
+        const std::string header = lower_case(cells[column]);
+        const auto has = [&](std::string_view text) { return header.find(text) != std::string::npos; };
+        if (header == stem) return {column};
+        if (has(stem) && (has("reg") || !(has("i2c") || has("dev") || has("slave") || has("chip"))))
+          found.push_back(column);
       }
-      return cells.size();
-    };
-    const std::size_t address = column_named({"addr", "offset", "reg"});
-    const std::size_t value = column_named({"val", "data"});
-    if (in_data_ || address == value || std::max(address, value) == cells.size()) return false;
-    if (std::any_of(cells.begin(), cells.end(), looks_numeric)) return false;
+      if (!found.empty()) return found;
+    }
+    return {};
+  }
+
+  bool take_header(const std::vector<std::string>& cells) {
+    if (in_data_ || std::any_of(cells.begin(), cells.end(), looks_numeric)) return false;
+    const Columns values = columns_named(cells, {"value", "val", "data"});
+    std::vector<std::string> others = cells;
+    for (const std::size_t column : values) others[column].clear();
+    const Columns addresses = columns_named(others, {"address", "addr", "offset", "register", "reg"});
+    if (addresses.empty() || values.empty()) return false;
+    if (const Columns& rivals = addresses.size() > 1 ? addresses : values; rivals.size() > 1) {
+      throw Error(
+          fmt::format("the columns {} and {} could each be meant: head the right ones 'address' and 'value'",
+                      quoted_text(cells[rivals[0]]), quoted_text(cells[rivals[1]])));
+    }
+    const std::size_t address = addresses.front();
+    const std::size_t value = values.front();
     address_column_ = address;
     value_column_ = value;
     hex_address_ = lower_case(cells[address]).find("hex") != std::string::npos;
@@ -119,7 +179,7 @@ class CsvReader {
   }
 
   static std::int64_t number(std::string cell, bool hex, std::string_view what) {
-    cell = trimmed(std::string_view(cell).substr(0, cell.find('#')));
+    cell = trimmed(std::string_view(cell).substr(0, cell.find('#', 1)));
     if (cell.empty()) throw Error(fmt::format("the {} is missing: a row is ADDRESS,VALUE", what));
     if (cell.ends_with('h') || cell.ends_with('H'))
       return parse_integer("0x" + cell.substr(0, cell.size() - 1));
@@ -139,6 +199,9 @@ class CsvReader {
   bool hex_value_ = false;
   bool has_header_ = false;
   bool in_data_ = false;
+  bool has_rows_ = false;
+  bool within_quotes_ = false;
+  std::string unfinished_row_;
 };
 
 bool is_csv(const Lines& lines, const std::string& path) {
@@ -173,13 +236,15 @@ std::optional<std::string> listing_as_steps(std::string_view text, const std::st
       throw LocatedError({path}, "i2cdump cannot reach a chip with two-byte register addresses: use CSV");
     }
     return converted(lines, path, [&](std::string_view line) {
-      return is_dump_row(line) ? dump_row_as_steps(line, registers) : std::string();
+      if (is_dump_row(line)) return dump_row_as_steps(line, registers);
+      check_line_beside_dump(line);
+      return std::string();
     });
   }
   if (!is_csv(lines, path)) return std::nullopt;
   CsvReader reader(lines);
   std::string steps = converted(lines, path, [&](std::string_view line) { return reader.row_as_step(line); });
-  if (!reader.found_data()) throw LocatedError({path}, "it has no row of ADDRESS,VALUE");
+  located({path}, [&] { reader.finish(); });
   return steps;
 }
 

@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <fmt/core.h>
+#include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -39,6 +40,18 @@ struct CloseFile {
   void operator()(std::FILE* file) const { std::fclose(file); }
 };
 using File = std::unique_ptr<std::FILE, CloseFile>;
+
+/// The lock tells a file in use from one that a killed run left behind, as in a container, where every run
+/// may have the same process number.
+File open_temporary(const std::string& temporary, const std::string& path) {
+  const int fd = open(temporary.c_str(), O_WRONLY | O_CREAT | O_NOFOLLOW | O_CLOEXEC, 0666);
+  File file(fd < 0 ? nullptr : fdopen(fd, "wb"));
+  if (!file) fail("write", path, std::strerror(errno));
+  if (flock(fd, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)
+    fail("write", path, "it is already being written");
+  if (ftruncate(fd, 0) != 0) fail("write", path, std::strerror(errno));
+  return file;
+}
 
 /// A C stream as a Boost device. Its owner finds failures with ferror.
 struct Device {
@@ -138,11 +151,9 @@ OutputFile::OutputFile(std::string path) : path_(std::move(path)), stream_(std::
   if (!fs::exists(existing) || fs::is_regular_file(existing)) {
     stream_->temporary = fmt::format("{}.{}.partial", path_, getpid());
   }
-  const bool in_place = stream_->temporary.empty();
-  stream_->file.reset(in_place ? std::fopen(path_.c_str(), "wbe")
-                               : std::fopen(stream_->temporary.c_str(), "wbxe"));
-  if (!stream_->file)
-    fail("write", path_, errno == EEXIST ? "it is already being written" : std::strerror(errno));
+  stream_->file = stream_->temporary.empty() ? File(std::fopen(path_.c_str(), "wbe"))
+                                             : open_temporary(stream_->temporary, path_);
+  if (!stream_->file) fail("write", path_, std::strerror(errno));
 
   const Compression compression = compression_of(path_);
   constexpr int fast = 1;

@@ -37,39 +37,66 @@ std::string element_name(const Layout& layout) {
 
 int clocks_per_element(const Layout& layout) { return layout.packs_bits() ? 8 : 1; }
 
-CycleRun parse_run(const nlohmann::json& segment, int clocks, Cycle first, Time earliest) {
-  const auto bounded = [&](const char* key, std::int64_t least, std::int64_t most) {
-    const auto value = segment.at(key).get<std::int64_t>();
-    if (value < least || value > most) throw Error(fmt::format("a segment's {} is out of range", key));
-    return value;
-  };
-  constexpr std::int64_t largest_term = std::int64_t{1} << 62;
-  ClockSegment clock{0, bounded("start_fs", earliest, time_limit)};
-  clock.period_num = bounded("period_num", 1, largest_term);
-  clock.period_den = bounded("period_den", 1, largest_term);
-  clock.start_fraction = bounded("start_fraction", 0, static_cast<std::int64_t>(clock.period_den) - 1);
-  if (clock.hertz() < 1 || clock.hertz() > 20e9)
-    throw Error("a segment's rate is not between 1 Hz and 20 GHz");
-  const auto most = static_cast<std::int64_t>(clock.hertz() * to_seconds(time_limit));
-  return {clock.scaled(Ratio(1, clocks), 0, first), first,
-          static_cast<std::size_t>(bounded("count", clocks, most) / clocks)};
+std::int64_t whole_number(const nlohmann::json& json, const char* key, std::int64_t least,
+                          std::int64_t most) {
+  const nlohmann::json& value = json.at(key);
+  if (value.is_number_integer() && value.get<std::int64_t>() >= least && value.get<std::int64_t>() <= most)
+    return value.get<std::int64_t>();
+  throw Error(fmt::format("{} must be a whole number from {} to {}", key, least, most));
 }
 
-RecordingInfo parse_info(const nlohmann::json& json) {
-  if (json.at("format").get<int>() > recording_format) throw Error("it was written by a later release");
+/// In the file's terms, in which a serial line's cycles are bits.
+CycleRun parse_segment(const nlohmann::json& segment) {
+  constexpr std::int64_t largest_term = std::int64_t{1} << 62;
+  ClockSegment clock{0, whole_number(segment, "start_fs", 0, time_limit)};
+  clock.period_num = whole_number(segment, "period_num", 1, largest_term);
+  clock.period_den = whole_number(segment, "period_den", 1, largest_term);
+  clock.start_fraction =
+      whole_number(segment, "start_fraction", 0, static_cast<std::int64_t>(clock.period_den) - 1);
+  if (clock.hertz() < 1 || clock.hertz() > 20e9)
+    throw Error("a segment's rate is not between 1 Hz and 20 GHz");
+  return {clock, 0,
+          static_cast<std::size_t>(whole_number(segment, "count", 1, clock.cycle_at(time_limit) + 8))};
+}
+
+std::optional<RecordingInfo> parse_info(const std::string& text) {
+  using Event = nlohmann::json::parse_event_t;
+  // Segments are taken as they come, since a tree of them would need ten times the memory.
+  std::vector<CycleRun> segments;
+  constexpr int most_other_items = 10'000;
+  int items = 0;
+  int items_before_segment = 0;
+  bool in_segments = false;
+  const auto json = nlohmann::json::parse(text, [&](int depth, Event event, const nlohmann::json& parsed) {
+    if (++items > most_other_items) throw Error("it has too many entries");
+    if (depth == 1 && event == Event::key) in_segments = parsed == "segments";
+    if (!in_segments || depth != 2) return true;
+    if (event == Event::object_start) items_before_segment = items - 1;
+    if (event != Event::object_end || !parsed.contains("start_fs")) return true;
+    segments.push_back(parse_segment(parsed));
+    items = items_before_segment;
+    return false;
+  });
+  if (!json.contains("segments") || !json.contains("signal")) return std::nullopt;
+  if (json.at("format") != recording_format) throw Error("it has a format that this release cannot read");
+  if (!json.at("segments").empty()) throw Error("a segment has no start_fs");
+
   RecordingInfo info;
-  info.layout = {named<Signal>(signal_names, json.at("signal")), json.at("pins").get<int>()};
+  info.layout = {named<Signal>(signal_names, json.at("signal")),
+                 static_cast<int>(whole_number(json, "pins", 0, 32))};
   info.waveform = {named<Waveform::Kind>(waveform_names, json.at("waveform")),
-                   json.at("rise_fs").get<Time>()};
-  if (info.waveform.rise < 0 || info.waveform.rise > millisecond) throw Error("rise_fs is out of range");
+                   whole_number(json, "rise_fs", 0, millisecond)};
+  const int clocks = clocks_per_element(info.layout);
   Cycle first = 0;
   Time earliest = 0;
-  for (const nlohmann::json& segment : json.at("segments")) {
-    const CycleRun& run =
-        info.runs.emplace_back(parse_run(segment, clocks_per_element(info.layout), first, earliest));
+  for (CycleRun& run : segments) {
+    if (run.count % clocks != 0) throw Error("a segment of a serial line is no whole number of bytes");
+    if (run.clock.start < earliest) throw Error("a segment starts before the one above it has ended");
+    run = {run.clock.scaled(Ratio(1, clocks), 0, first), first, run.count / clocks};
     first += static_cast<Cycle>(run.count);
     earliest = run.time_of(run.count - 1);
   }
+  info.runs = std::move(segments);
   return info;
 }
 
@@ -169,9 +196,7 @@ std::optional<RecordingInfo> read_recording_info(const std::string& recording_pa
   if (access(path.c_str(), F_OK) != 0) return std::nullopt;
   const std::string text = decode_text(read_file(path, largest_description));
   try {
-    const auto json = nlohmann::json::parse(text);
-    if (!json.contains("segments") || !json.contains("signal")) return std::nullopt;
-    return parse_info(json);
+    return parse_info(text);
   } catch (const std::exception& error) {
     throw Error(fmt::format("{} is not a recording's description: {}", path, error.what()));
   }
@@ -246,7 +271,7 @@ bool RecordingReader::next_hex_word(std::uint32_t& word, std::uint32_t* unknown)
   if (digits.empty()) return false;
   if (unknown != nullptr) *unknown = take_unknown_digits(digits);
   const auto [end, failure] = std::from_chars(digits.data(), digits.data() + digits.size(), word, 16);
-  if (failure != std::errc() || end != digits.data() + digits.size() ||
+  if (failure != std::errc() || end != digits.data() + digits.size() || digits.size() >= longest_word ||
       std::uint64_t{word} >> 8 * element_size_ != 0) {
     throw Error(fmt::format("{}:{}: {} is not a hexadecimal word of at most {} bits", file_.path(), word_line,
                             quoted_text(digits), 8 * element_size_));

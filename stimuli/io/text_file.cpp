@@ -41,14 +41,15 @@ std::string decode_text(std::string_view bytes) {
   if (rest.ends_with('\x1A')) rest.remove_suffix(1);  // DOS's end of file
   std::string text;
   while (!rest.empty()) {
-    const auto* match = std::find_if(std::begin(replacements), std::end(replacements),
-                                     [&](const auto& pair) { return rest.starts_with(pair.first); });
+    const char c = rest.front();
+    const auto* match = std::find_if(std::begin(replacements), std::end(replacements), [&](const auto& pair) {
+      return c == pair.first.front() && rest.starts_with(pair.first);
+    });
     if (match != std::end(replacements)) {
       text += match->second;
       rest.remove_prefix(match->first.size());
       continue;
     }
-    const char c = rest.front();
     text += static_cast<unsigned char>(c) < ' ' && c != '\n' && c != '\t' ? '?' : c;
     rest.remove_prefix(1);
   }

@@ -107,6 +107,32 @@ TEST_CASE("palette PNGs and turned JPEGs read as ffmpeg shows them", "[media]") 
   CHECK(turned.pixel(3, 9) == plain.pixel(9, 12));
 }
 
+TEST_CASE("grey pictures and progressive JPEGs read as ffmpeg shows them", "[media]") {
+  const std::string progressive = test_data + "jxl/flower/flower.png.im_q85_420_progr.jpg";
+  if (!test::available("ffmpeg") || !test::available(progressive)) return;
+  const test::Scratch scratch;
+  ffmpeg(
+      fmt::format("-i {} -pix_fmt rgb24 -compression_level 0 {}", progressive, scratch.path("flower.png")));
+  CHECK(rms_difference(read_jpeg(progressive), read_png(scratch.path("flower.png"))) < 8);
+
+  const FrameFormat format{32, 16, Sampling::rgb, Colorimetry::bt601};
+  Picture ramp(format.width, format.height, Sampling::rgb);
+  for (int x = 0; x < format.width; ++x) {
+    const auto level = static_cast<std::uint16_t>(30 * x);
+    for (int y = 0; y < format.height; ++y) ramp.fill(y, x, x + 1, Color{level, level, level});
+  }
+  write_png(scratch.path("ramp.png"), ramp, format.colorimetry);
+  const std::vector<std::string> kinds{"gray.png", "gray16be.png", "ya8.png", "gray.y4m", "gray16le.y4m"};
+  std::string outputs;
+  for (const std::string& kind : kinds)
+    outputs += fmt::format(" -strict -1 -pix_fmt {} {}", kind.substr(0, kind.find('.')), scratch.path(kind));
+  ffmpeg("-i " + scratch.path("ramp.png") + outputs);
+  for (const std::string& kind : kinds) {
+    INFO(kind);
+    CHECK(rms_difference(first_frame(scratch.path(kind), format), ramp) < 4);
+  }
+}
+
 TEST_CASE("a clip repeats, in any order of asking, and its name is only a name", "[media]") {
   const test::Scratch scratch;
   const FrameFormat format{64, 48, Sampling::ycbcr422, Colorimetry::bt601};
