@@ -32,11 +32,15 @@ read -ra libraries < <(pkg-config --libs fmt libhwy libjpeg libpng sndfile libcr
 clang++ -fsanitize=fuzzer "${sanitizers[@]}" "${objects[@]}" -Wl,--start-group build/*/libvboard_*.a -Wl,--end-group \
   "${libraries[@]}" -lboost_iostreams -o "$out/fuzzer"
 
+# For speed. Run the fuzzer by hand on a finding to see where its memory came from.
+export ASAN_OPTIONS=malloc_context_size=0:quarantine_size_mb=16
+[[ ! -w /dev/shm ]] || export TMPDIR=/dev/shm
+
 fuzz() {
   local TIMEFORMAT="$1: %U s user, %S s system" status=0
   mkdir -p "$out/corpus/$1"
   time VBOARD_FUZZ_TARGET=$1 "$out/fuzzer" "$out/corpus/$1" "testbenches/fuzz/corpus/$1" -max_total_time="$seconds" \
-    -max_len=2048 -timeout=120 -dict=testbenches/fuzz/words.dict -artifact_prefix="$out/$1-" \
+    -max_len=1024 -len_control=20 -timeout=120 -dict=testbenches/fuzz/words.dict -artifact_prefix="$out/$1-" \
     -print_final_stats=1 >"$out/$1.log" 2>&1 || status=$?
   grep -E 'number_of_executed_units|^SUMMARY|Test unit written' "$out/$1.log" | sed "s/^/$1: /"
   return "$status"
