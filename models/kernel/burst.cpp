@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cstring>
 
+#include "vboard/cores/support/narrow.hpp"
+
 namespace vboard {
 namespace {
 
@@ -24,6 +26,9 @@ void copy_elements(const RawBurst& burst, std::size_t element_size, std::byte* o
   if (burst.element_size == element_size) {
     std::memcpy(out, burst.data, burst.count * element_size);
     return;
+  }
+  if (burst.element_size == 4 && element_size == 2) {
+    return narrow(burst.as<std::uint32_t>().data, 0, 0xFFFF, reinterpret_cast<std::uint16_t*>(out));
   }
   switch (burst.element_size) {
     case 1: return convert_from<std::uint8_t>(burst, element_size, out);

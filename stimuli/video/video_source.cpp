@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include "vboard/cores/support/narrow.hpp"
 #include "vboard/kernel/error.hpp"
 #include "vboard/kernel/text.hpp"
 
@@ -134,9 +135,7 @@ void VideoSource::send(const ClockSegment& segment, Cycle first, std::size_t cou
   out.send(segment, first, words);
   for (Output* port : {&y, &c}) {
     if (!port->listened()) continue;
-    const int shift = port == &y ? 0 : stream_pins;
-    std::transform(words.begin(), words.end(), half_words_.begin(),
-                   [&](std::uint32_t word) { return word >> shift & 0x3FF; });
+    narrow(words, port == &y ? 0 : stream_pins, 0x3FF, half_words_.data());
     port->send(segment, first, std::span(half_words_).first(count));
   }
 }

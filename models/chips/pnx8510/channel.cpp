@@ -39,6 +39,7 @@ Channel::Channel(Chip& chip, int number, RegisterFile& video, const RegisterFile
 
 void Channel::reset() {
   state_ = std::make_unique<State>();
+  last_block_.count = 0;
   configure();
 }
 
@@ -108,6 +109,12 @@ void Channel::set_followers(std::vector<Follower> followers) {
 }
 
 void Channel::advance(const Interfaces& interfaces, Time until) {
+  // What the last step made for this one is dropped unless someone has begun to listen, or still may.
+  if (last_block_.count != 0) {
+    deliver(
+        !last_block_.clock.is_before(last_block_.first + static_cast<Cycle>(last_block_.count) - 1, until));
+    last_block_.count = 0;
+  }
   // A packet may switch to the other interface, whose bursts are then taken from the present on.
   for (int source = -1; available_ && source != settings_.input.interface;) {
     const bool switched = std::exchange(source, settings_.input.interface) >= 0;
@@ -151,6 +158,7 @@ void Channel::run_block(const PinBurst& burst, const Interfaces& interfaces) {
   const InputSettings& input = settings_.input;
   const int per_clock = WordSelector::elements_per_clock(input, burst.waveform);
   if (per_clock == 0) return;
+  deliver(true);
   follow_clock(burst, per_clock);
   const auto clocks = static_cast<std::size_t>(burst.end() / per_clock - burst.first / per_clock);
 
@@ -283,18 +291,32 @@ void Channel::sign() {
 }
 
 void Channel::send(std::size_t clocks) {
+  last_block_ = {clock_, next_cycle_, clocks};
   // SD is shown behind the board's reconstruction filter; HD with the DAC's own rise time.
-  const Waveform shape =
-      settings_.high_definition ? Waveform::held(2300 * picosecond) : Waveform::bandlimited();
+  last_shape_ = settings_.high_definition ? Waveform::held(2300 * picosecond) : Waveform::bandlimited();
   for (std::size_t k = 0; k < dacs_.size(); ++k) {
     Dac& dac = dacs_[k];
-    const auto codes = std::span(dac.samples).first(clocks);
-    if (settings_.dacs_off) std::fill(codes.begin(), codes.end(), 0);
-    if (dac.codes.listened() || all_wanted_) dac.codes.send(clock_, next_cycle_, codes);
-    if (!dac.volts.listened() && !all_wanted_) continue;
-    alignas(64) std::array<std::int16_t, block> volts;
-    composite::convert(codes, settings_.dacs[k].full_scale, volts.data());
-    dac.volts.send(clock_, next_cycle_, std::span(volts).first(clocks), shape);
+    if (settings_.dacs_off) std::fill_n(dac.samples.begin(), clocks, 0);
+    dac.owes_volts = dac.owes_codes = true;
+    dac.full_scale = settings_.dacs[k].full_scale;
+  }
+  deliver(false);
+  if (!all_wanted_) last_block_.count = 0;
+}
+
+/// Sends what is owed of the last block: to the ports that have a listener, or to all.
+void Channel::deliver(bool to_all) {
+  if (last_block_.count == 0) return;
+  for (Dac& dac : dacs_) {
+    const auto codes = std::span(dac.samples).first(last_block_.count);
+    if ((to_all || dac.codes.listened()) && std::exchange(dac.owes_codes, false)) {
+      dac.codes.send(last_block_.clock, last_block_.first, codes);
+    }
+    if ((to_all || dac.volts.listened()) && std::exchange(dac.owes_volts, false)) {
+      alignas(64) std::array<std::int16_t, block> volts;
+      composite::convert(codes, dac.full_scale, volts.data());
+      dac.volts.send(last_block_.clock, last_block_.first, std::span(volts).first(codes.size()), last_shape_);
+    }
   }
 }
 

@@ -64,6 +64,8 @@ class Channel {
     Output volts;
     Output codes;
     bool loaded = false;
+    bool owes_volts = false, owes_codes = false;  // of the last block
+    std::int16_t full_scale = 0;                  // in that block
     alignas(64) std::array<std::uint16_t, WordSelector::block> samples{};
   };
 
@@ -96,6 +98,7 @@ class Channel {
   void sense(std::size_t clocks);
   void sign();
   void send(std::size_t clocks);
+  void deliver(bool to_all);
   void inspect(const PinBurst& burst);
   void start_spell();
   std::uint64_t clipped(std::size_t dac) const;
@@ -119,6 +122,8 @@ class Channel {
   Cycle next_element_ = -1, next_cycle_ = 0;
   int per_clock_ = 0;
   Time last_edge_ = -second;
+  CycleRun last_block_;  // empty once nothing of it is owed
+  Waveform last_shape_;
 
   composite::Encoder::FlagTrack flags_;  // of the present block
   std::array<std::array<std::uint16_t, WordSelector::block>, 2> unrouted_{};

@@ -81,12 +81,13 @@ void filter_terms(const HoldFilter& filter, const std::int16_t* in, int phase, c
   }
   const Inserter inserter(then != nullptr ? *then : Insertion{});
   constexpr std::ptrdiff_t hold = Terms > 6 ? 2 : 4;
-  const std::int16_t *newest = in - filter.newest, *middle = in - filter.centre_age;
+  const std::int16_t* newest = in - filter.newest;
   for (std::size_t n = 0; n < count; n += hn::Lanes(tag)) {
-    const Vector centre = load(middle + n);
+    const Vector centre = load(newest + n - Terms / 2 * hold);
     Vector sum = centre;
-    for (int k = 0; k < Terms; ++k)
-      sum = hn::Add(sum, times(hn::Sub(load(newest + n - k * hold), centre), weights[k]));
+    for (int k = 0; k < Terms; ++k) {
+      if (k != Terms / 2) sum = hn::Add(sum, times(hn::Sub(load(newest + n - k * hold), centre), weights[k]));
+    }
     store(then != nullptr ? inserter(sum, n) : sum, out + n);
   }
 }
@@ -96,7 +97,6 @@ bool filter_vectors(const HoldFilter& filter, const std::int16_t* in, int phase,
   if (filter.hold != (filter.terms > 6 ? 2 : 4)) return false;
   switch (filter.terms) {
     case 5: filter_terms<5>(filter, in, phase, then, out, count); return true;
-    case 6: filter_terms<6>(filter, in, phase, then, out, count); return true;
     case 9: filter_terms<9>(filter, in, phase, then, out, count); return true;
     case 13: filter_terms<13>(filter, in, phase, then, out, count); return true;
     default: return false;
@@ -213,14 +213,12 @@ void split_words(const std::uint16_t* words, int phase, std::array<std::uint16_t
 
 HoldFilter::HoldFilter(std::span<const std::int16_t> taps, int oldest, int hold) : hold(hold) {
   const int count = static_cast<int>(taps.size());
-  const auto samples_back = [&](int age, int phase) { return (age - phase % hold + hold - 1) / hold; };
-  const int first = samples_back(oldest - count + 1, hold - 1);
-  newest = first * hold;
-  centre_age = samples_back(oldest - count / 2, 0) * hold;
-  terms = samples_back(oldest, 0) - first + 1;
+  newest = oldest - count + 1;
+  terms = (count + hold - 2) / hold + 1;
   for (int phase = 0; phase < 8; ++phase) {
+    const int age = (phase + hold - newest % hold) % hold;  // of the sample under the newest tap
     for (int k = 0; k < count; ++k) {
-      std::int16_t& weight = weights[samples_back(oldest - k, phase) - first][phase];
+      std::int16_t& weight = weights[(count - 1 - k - age + hold - 1) / hold][phase];
       weight = saturate(weight + taps[k]);
     }
   }
@@ -230,7 +228,7 @@ void HoldFilter::apply(const std::int16_t* in, int phase, const Insertion* then,
                        std::size_t count) const {
   if (simd::enabled() && HWY_DYNAMIC_DISPATCH(filter_vectors)(*this, in, phase, then, out, count)) return;
   for (int n = 0; n < static_cast<int>(count); ++n) {
-    const int centre = in[n - centre_age];
+    const int centre = in[n - newest - terms / 2 * hold];
     int sum = centre;
     for (int k = 0; k < terms; ++k) {
       sum +=

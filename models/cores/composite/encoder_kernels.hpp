@@ -35,12 +35,13 @@ struct HoldFilter {
   HoldFilter(std::span<const std::int16_t> taps, int oldest, int hold);
 
   /// out[n] = centre + the sum over k of weights[k][phase + n] (in[n - newest - k hold] - centre), where
-  /// `phase` is the age of in[0] in clocks, 0 to 3. If `then` is given, the result goes on through `insert`.
+  /// the centre is the middle one of those samples and `phase` is the age of in[0] in clocks, 0 to 3. If
+  /// `then` is given, the result goes on through `insert`.
   void apply(const std::int16_t* in, int phase, const Insertion* then, std::int16_t* out,
              std::size_t count) const;
 
   int hold = 1;
-  int newest = 0, centre_age = 0;
+  int newest = 0;
   int terms = 0;
   std::array<std::array<std::int16_t, 8>, 13> weights{};
 };

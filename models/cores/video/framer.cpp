@@ -78,7 +78,12 @@ void Framer::write_blanking(int first, std::span<std::uint32_t> out) const {
   const std::uint32_t odd = pack(black_luma, neutral_chroma);
   const std::uint32_t even = raster_->standard_definition() ? pack(neutral_chroma, 0) : odd;
   const int count = static_cast<int>(out.size());
-  for (int index = 0; index < count; ++index) out[index] = ((first + index) & 1) != 0 ? odd : even;
+  const auto pair = first % 2 == 0 ? std::array{even, odd} : std::array{odd, even};
+  for (std::size_t index = 0; index < out.size() / 2; ++index) {
+    out[2 * index] = pair[0];
+    out[2 * index + 1] = pair[1];
+  }
+  if (count % 2 == 1) out.back() = pair[0];
   for (const bool end_of_active : {true, false}) {
     const int start = (end_of_active ? 0 : raster_->active_start() - 4) - first;
     if (start >= count || start <= -4) continue;

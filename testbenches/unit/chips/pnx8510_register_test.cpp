@@ -252,6 +252,26 @@ TEST_CASE("The PNX8510 gives the same bits at any quantum", "[pnx8510]") {
                   "wait 20ms \n set cam.enabled false \n wait 3ms \n set cam.enabled true \n wait 2ms");
 }
 
+TEST_CASE("A recording of a PNX8510 that begins late is the tail of one begun early", "[pnx8510]") {
+  const std::string yaml = sd_bench("625i", "load enc pal-rgb\\nwait 1ms", "random");
+  const std::string steps[] = {"wait 530us \n write enc.DAC3_ADJ 9", "wait 300ns", "wait 400ns", "wait 20us"};
+  const auto tail = [&](const std::string& port, const std::string* from) {
+    Bench bench(yaml);
+    for (const std::string* step = steps; step != from; ++step) bench.run(*step);
+    const Words& samples = bench.capture<std::uint16_t>(port);
+    for (const std::string* step = from; step != std::end(steps); ++step) bench.run(*step);
+    return samples;
+  };
+  for (const std::string port : {"enc.vout3", "enc.dac6"}) {
+    const Words whole = tail(port, steps);
+    for (const int first : {1, 2, 3}) {
+      const Words late = tail(port, &steps[first]);
+      CHECK(late.size() == Approx(std::array{559, 551, 540}[first - 1]).margin(1));
+      CHECK(std::equal(late.rbegin(), late.rend(), whole.rbegin()));
+    }
+  }
+}
+
 TEST_CASE("The PNX8510 survives random writes and random input", "[pnx8510]") {
   const std::string recovery =
       "load enc pal \n wait 80ms \n expect wfm.standard == pal \n expect wfm.bar_level_error < 1";
