@@ -10,7 +10,7 @@ build_packages=(
 # Outside references that the tests compare against, and outside programs that they run on the board.
 test_packages=(
   ffmpeg libjxl-testdata hacktv libzvbi-dev sigrok-cli edid-decode iverilog xz-utils git
-  i2c-tools python3-smbus2 gpiod
+  i2c-tools python3 python3-smbus2 gpiod chromium
 )
 slow_packages=(clang dpkg-dev file iproute2 slurm-client slurmctld slurmd)
 fuzz_packages=(clang libclang-rt-dev)

@@ -1,4 +1,5 @@
 """The shell, the doctor, the trace and the register exports."""
+import json
 import os
 import pty
 import re
@@ -137,6 +138,19 @@ class Registers(CommandTest):
             page = TOP / f"docs/registers/{chip}.md"
             self.assertTrue(page.read_text() == self.vboard("regs", chip, "--format", "markdown").stdout,
                             f"run: build/vboard regs {chip} --format markdown > docs/registers/{chip}.md")
+
+    def test_each_stored_field_gives_an_accepted_reason(self):
+        reasons = re.compile("|".join([
+            r"trim|electrical|set-up (and hold )?time|clock edge",  # below what a cycle-accurate model shows
+            r"\btest\b",
+            r"unpublished|not published|the map does not have",
+            r"no function|no such pins|nothing depends on it|never decoded",  # nor on the real part
+        ]), re.IGNORECASE)
+        for chip in CHIPS:
+            maps = json.loads(self.vboard("regs", chip, "--format", "json").stdout)["maps"]
+            stored = [field for each in maps for register in each["registers"] for field in register["fields"]
+                      if field["fidelity"] == "stored"]
+            self.assertEqual([field["name"] for field in stored if not reasons.search(field["description"])], [], chip)
 
     @needs("cc")
     def test_the_headers_compile_together(self):
