@@ -12,7 +12,7 @@ test_packages=(
   ffmpeg libjxl-testdata hacktv libzvbi-dev sigrok-cli edid-decode iverilog xz-utils git
   i2c-tools python3 python3-smbus2 gpiod chromium
 )
-slow_packages=(clang dpkg-dev file iproute2 slurm-client slurmctld slurmd)
+slow_packages=(clang debootstrap dpkg-dev file iproute2 slurm-client slurmctld slurmd)
 fuzz_packages=(clang libclang-rt-dev)
 lint_packages=(clang-format clang-tidy shellcheck flake8 mypy python3 git)
 

@@ -3,6 +3,7 @@ import html
 import json
 import os
 import re
+import resource
 import unittest
 from pathlib import Path
 
@@ -66,6 +67,21 @@ class BoardTest(CommandTest):
         self.assertTrue(all(len(set(recording)) > 1 for recording in expected[1:]))
         self.assertTrue(outcome("--threads", 3) == expected)
         self.assertTrue(outcome("--threads", 2, "--quantum", "1.234ms") == expected)
+
+    @unittest.skipUnless(os.environ.get("VBOARD_SLOW"), "slow")
+    def test_a_minute_holds_memory_flat_and_sound_in_step(self):
+        def after(seconds):
+            self.vboard("run", self.write("bench.yaml", BENCH.read_text() + f"  wait {seconds}s\n"), "--out", "out",
+                        "--strict")
+            return self.report()["metrics"], resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
+
+        (early, early_kb), (late, late_kb) = after(1), after(61)
+        print(f"peak memory: {early_kb} kB, and {late_kb} kB a minute later")
+        self.assertLess(late_kb, early_kb * 1.05)
+        for part, metric, count in [("sdi", "frames", 1500), ("composite", "frames", 1500),
+                                    ("component", "frames", 1500), ("sdi", "audio_samples", 1500 * 1920),
+                                    ("rx", "audio_overflows", 0), ("rx", "audio_underflows", 0)]:
+            self.assertEqual(late[part][metric] - early[part][metric], count, f"{part}.{metric}")
 
     @needs("chromium")
     def test_the_report_opens_with_the_board_and_its_pictures(self):
