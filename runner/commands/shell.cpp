@@ -146,7 +146,7 @@ class Prompt {
       matches = completing->completions({rl_line_buffer, static_cast<std::size_t>(start)}, word);
       rl_attempted_completion_over = 1;
       // A dot may follow a part's name.
-      rl_completion_append_character = start == 0 || std::strchr(word, '.') != nullptr ? ' ' : '\0';
+      rl_completion_append_character = start == 0 || std::strchr(word, '.') != nullptr ? int{' '} : 0;
       return rl_completion_matches(word, next_match);
     };
     stifle_history(1000);
