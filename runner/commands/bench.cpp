@@ -101,6 +101,8 @@ Json entry_of(const std::string& group, const Result& result) {
 
 [[noreturn]] void run_as_child(const std::string& group, int pipe_end) {
   try {
+    // What a group's programs print must not mix with the table.
+    if (std::freopen("/dev/null", "w", stdout) == nullptr) throw Error("cannot open /dev/null");
     Json entries = Json::array();
     for (const Result& result : groups().at(group)()) entries.push_back(entry_of(group, result));
     std::FILE* out = fdopen(pipe_end, "w");

@@ -13,7 +13,7 @@ parts:
   composite: {type: video_analyzer, reference_pattern: scene, reference_size: 720x576, margin: 24}
   adc:       {type: isl98002, address: 0x4D}
   component: {type: video_analyzer, encoding: ycbcr444, reference_pattern: scene, margin: 24}
-  sound:     {type: audio_analyzer}
+  sound:     {type: audio_analyzer, slots: 4, bits: 16}
 connect:
   - source.out -> rx.tmds
   - rx.pixels -> d1.in
@@ -53,5 +53,5 @@ steps: |
   expect dec.MONO_1 == 0
   expect composite.format == 960x576i50
   expect component.format == 576i
-  expect sound.frequency_hz > 999
-  expect sound.frequency_hz < 1001
+  expect sound.frequency_hz == 1000 +- 1
+  expect sound.right_frequency_hz == 440 +- 1
