@@ -35,7 +35,13 @@ Ratio nominal_rate(double hertz) {
 template <class Word>
 void gather(const RawBurst& burst, std::size_t first, std::size_t stride, std::span<std::uint32_t> out) {
   const Word* words = burst.as<Word>().data.data() + first;
-  for (std::size_t index = 0; index < out.size(); ++index) out[index] = words[index * stride];
+  // With the stride a constant, the compiler can use vectors.
+  const auto copy = [&](auto step) {
+    for (std::size_t index = 0; index < out.size(); ++index) out[index] = words[index * step];
+  };
+  if (stride == 1) return copy(std::integral_constant<std::size_t, 1>());
+  if (stride == 2) return copy(std::integral_constant<std::size_t, 2>());
+  copy(std::integral_constant<std::size_t, VideoAnalyzer::most_channels>());
 }
 
 void copy_overlap(const Picture& from, Picture& to) {

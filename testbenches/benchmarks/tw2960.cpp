@@ -4,6 +4,7 @@
 
 #include "vboard/board/board.hpp"
 #include "vboard/cores/composite/decoder/comb.hpp"
+#include "vboard/golden/video/video_analyzer.hpp"
 #include "vboard/rtl_bridge/lockstep.hpp"
 #include "vboard/runner/benchmark.hpp"
 #include "vboard/stimuli/video/composite_source.hpp"
@@ -57,6 +58,23 @@ double four_channels(int megahertz, double ppm) {
   });
 }
 
+/// As on a board with one camera: the other channels are idle, with their outputs enabled.
+double one_channel_and_analyzer() {
+  Board board;
+  auto& chip = board.add<tw2960::Tw2960>("dec");
+  board.add<test::Feed<std::int16_t>>("cam", Signal::analog, Ratio(27'000'000), recording(27));
+  board.add<golden::VideoAnalyzer>("rx");
+  board.connect("cam.out", "dec.vin1a");
+  board.connect("dec.vd1", "rx.in");
+  board.start();
+  chip.banks().front()->write(0xFA, 0x40);
+  board.run_for(3 * stretch);
+  return clocks_per_second([&] {
+    board.run_for(stretch);
+    return clocks_per_stretch;
+  });
+}
+
 template <class Kind>
 double alone() {
   Board board;
@@ -94,6 +112,7 @@ const Group group("tw2960", [] {
        core.baseline_clocks_per_second},
       {"tw2960, four channels from 27 MS/s", four_channels(27, 20), 144e6, baseline,
        core.baseline_clocks_per_second, "four unrelated clocks"},
+      {"tw2960, one channel into video_analyzer", one_channel_and_analyzer(), 36e6},
       {"tw2960, no signal", alone<tw2960::Tw2960>(), 36e6},
       {"composite_source, moving PAL scene", alone<stimuli::CompositeSource>() * 0.75, 27e6},
   };

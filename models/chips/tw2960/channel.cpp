@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cstdlib>
+#include <utility>
 
 namespace vboard::tw2960 {
 namespace {
@@ -48,6 +49,7 @@ void Channel::reset_decoder() {
   standard_.reset();
   state_ = {};
   activity_ = {};
+  slept_ = 0;
 }
 
 void Channel::register_written(int address, Time now) {
@@ -76,6 +78,29 @@ void Channel::receive(Time until) {
   for (int input = 0; input < 2; ++input) samplers_[input].receive(pins_[input], until);
 }
 
+bool Channel::can_sleep() const {
+  return decoder_->at_rest() && samplers_[0].silent() && samplers_[1].silent() && !sync_pin_.toggles() &&
+         activity_ == std::array{0, 0};
+}
+
+void Channel::wake() {
+  // Whatever was written last, free run has settled after a frame.
+  constexpr Cycle settling = 630 * 2304;
+  const Cycle slept = std::exchange(slept_, 0);
+  pass_silence(std::min(slept, settling));
+  if (slept > settling) pass_silence(decoder_->skip_frames(slept - settling, settings_.decoder));
+}
+
+void Channel::pass_silence(Cycle count) {
+  while (count > 0) {
+    if (wanted() == 0) frame_line();
+    const auto part = static_cast<int>(std::min<Cycle>(count, wanted()));
+    decoder_->take_silence(part);
+    framer_.take(part, nullptr);
+    count -= part;
+  }
+}
+
 void Channel::run(const ClockSegment& clock, Cycle first, int count, std::uint8_t* out) {
   const AnalogSampler& sampler = samplers_[input()];
   if (sampler.silent() || !settings_.powered) {
@@ -98,7 +123,7 @@ bool Channel::swings(int input, const ClockSegment& clock, Cycle cycle) const {
   return *highest - *lowest > counts_per_volt / 10;
 }
 
-bool Channel::decode_line(const ClockSegment& clock, Cycle cycle) {
+OutputLine Channel::frame_line() {
   decoder::Decoder& decoder = *decoder_;
   decoder.decode_line(settings_.decoder);
   const bool video = decoder.line_sync().present();
@@ -115,7 +140,15 @@ bool Channel::decode_line(const ClockSegment& clock, Cycle cycle) {
     line.flat = {decoder::PictureControls::blanking_luma(settings_.decoder.picture), 128, 128};
   }
   framer_.push(line, decoder.pixels());
-  sync_pin_.follow(line, clock, cycle + LineFramer::delay);
+  sync_pin_.follow(line);
+  return line;
+}
+
+bool Channel::decode_line(const ClockSegment& clock, Cycle cycle) {
+  const OutputLine line = frame_line();
+  const decoder::Decoder& decoder = *decoder_;
+  const bool video = line.video;
+  if (sync_pin_.toggles()) sync_pin_.queue_edges(line, clock, cycle + LineFramer::delay);
   if (decoder.standard_chosen() && decoder.standard() != standard_) follow_standard();
 
   for (int input = 0; input < 2; ++input) {
@@ -134,6 +167,7 @@ bool Channel::decode_line(const ClockSegment& clock, Cycle cycle) {
 }
 
 void Channel::refresh_status() {
+  wake();
   const auto set = [&](std::string_view name, int value) { registers_.set(name, value, number_); };
   const decoder::LineSync& lines = decoder_->line_sync();
   const decoder::FieldSync& fields = decoder_->field_sync();

@@ -41,6 +41,11 @@ class Channel {
   void refresh_status();
 
   void receive(Time until);
+  /// A channel with no signal, no listener and no pin to drive may sleep through a step: in place of run()
+  /// and decode_line() it only counts the cycles, and wake() works out later where they have led.
+  bool can_sleep() const;
+  void sleep(Cycle count) { slept_ += count; }
+  void wake();
   /// Clocks to go before decode_line().
   int wanted() const { return decoder_->wanted(); }
   /// Converts `count` cycles, at most wanted(), and gives their output bytes unless `out` is null.
@@ -59,6 +64,8 @@ class Channel {
 
  private:
   void follow_standard();
+  OutputLine frame_line();
+  void pass_silence(Cycle count);
   bool swings(int input, const ClockSegment& clock, Cycle cycle) const;
 
   RegisterFile& registers_;
@@ -73,6 +80,7 @@ class Channel {
   LineFramer framer_;
   SyncPin sync_pin_;
   State state_;
+  Cycle slept_ = 0;
   std::array<int, 2> activity_{};  ///< by pin: lines until it counts as dead
 };
 

@@ -74,9 +74,11 @@ bool SyncPin::level_at(const OutputLine& line, int offset) const {
   return settings_.value;
 }
 
-void SyncPin::follow(const OutputLine& line, const ClockSegment& clock, Cycle first) {
+void SyncPin::follow(const OutputLine& line) {
   if (line.number >= settings_.field_delay) delayed_field_ = line.second_field;
-  if (!driven_ || settings_.mode == Mode::level) return;
+}
+
+void SyncPin::queue_edges(const OutputLine& line, const ClockSegment& clock, Cycle first) {
   std::array offsets{0, wrapped(settings_.sync_begin, line.length), wrapped(settings_.sync_end, line.length),
                      wrapped(line.picture_start(), line.length),
                      wrapped(field_sync_start(line), line.length)};

@@ -12,8 +12,12 @@ class SyncPin {
   SyncPin(Part& chip, int number);
 
   void configure(const RegisterFile& registers, Time now);
-  /// Queues the edges of a line whose first byte leaves at cycle `first`.
-  void follow(const OutputLine& line, const ClockSegment& clock, Cycle first);
+  /// Takes each line in turn.
+  void follow(const OutputLine& line);
+  /// Whether lines have edges to queue.
+  bool toggles() const { return driven_ && settings_.mode != Mode::level; }
+  /// Queues those of the last line taken, whose first byte leaves at cycle `first`.
+  void queue_edges(const OutputLine& line, const ClockSegment& clock, Cycle first);
   /// The level on the pin, whoever drives it.
   bool level() const { return driven_ ? output_.level() : input_.is(true); }
 

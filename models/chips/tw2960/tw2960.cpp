@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <boost/container/static_vector.hpp>
 
 #include "vboard/chips/tw2960/registers.hpp"
 
@@ -65,6 +66,7 @@ void Tw2960::reset() {
 }
 
 void Tw2960::register_written(RegisterBank& /*bank*/, int address, std::uint8_t /*value*/) {
+  for (Channel& channel : channels_) channel.wake();
   for (int index = 0; index < 4; ++index) {
     if (address == first_pin_register + index / 2)
       pin_values_[index] = registers_.flag("GPP_VAL#", index + 1);
@@ -154,15 +156,23 @@ void Tw2960::advance(Time from, Time until) {
 
 /// The channels stop together wherever one of them ends a line, so that their events come in order of time.
 void Tw2960::run_video(const CycleRun& run) {
-  const Cycle end = run.first + static_cast<Cycle>(run.count);
-  for (Cycle cycle = run.first; cycle < end;) {
-    auto count = static_cast<int>(std::min<Cycle>(end - cycle, VideoOutputs::batch - outputs_.gathered()));
-    for (Channel& channel : channels_) {
-      if (channel.wanted() == 0) decode_line(channel, run.clock, cycle);
-      count = std::min(count, channel.wanted());
+  boost::container::static_vector<Channel*, 4> awake;
+  for (Channel& channel : channels_) {
+    if (channel.can_sleep() && !channel.switching() && !outputs_.needs(channel.number() - 1)) {
+      channel.sleep(static_cast<Cycle>(run.count));
+    } else {
+      channel.wake();
+      awake.push_back(&channel);
     }
-    for (int index = 0; index < 4; ++index)
-      channels_[index].run(run.clock, cycle, count, outputs_.room(index));
+  }
+  const Cycle end = run.first + static_cast<Cycle>(run.count);
+  for (Cycle cycle = run.first; cycle < end && !awake.empty();) {
+    auto count = static_cast<int>(std::min<Cycle>(end - cycle, VideoOutputs::batch - outputs_.gathered()));
+    for (Channel* channel : awake) {
+      if (channel->wanted() == 0) decode_line(*channel, run.clock, cycle);
+      count = std::min(count, channel->wanted());
+    }
+    for (Channel* channel : awake) channel->run(run.clock, cycle, count, outputs_.room(channel->number() - 1));
     outputs_.gathered(count);
     cycle += count;
     if (cycle == end || outputs_.gathered() == VideoOutputs::batch) outputs_.send(run.clock, cycle);

@@ -25,9 +25,11 @@ class VideoOutputs {
   bool find_listeners();
   bool any_listened() const { return listened_ != 0; }
 
+  /// Whether anyone would see a channel's bytes.
+  bool needs(int channel) const { return (needed_ >> channel & 1) != 0; }
   /// Where a channel puts the bytes of the next cycles; null if no one would see them.
   std::uint8_t* room(int channel) {
-    return (needed_ >> channel & 1) != 0 ? &bytes_[channel][gathered_] : nullptr;
+    return needs(channel) ? &bytes_[channel][gathered_] : nullptr;
   }
   void gathered(int count) { gathered_ += count; }
   int gathered() const { return gathered_; }

@@ -3,6 +3,8 @@
 #include <catch2/catch.hpp>
 #include <set>
 
+#include "vboard/cores/support/random.hpp"
+#include "vboard/cores/support/simd.hpp"
 #include "vboard/testbenches/unit/support/bench.hpp"
 #include "vboard/testbenches/unit/support/bt656_fields.hpp"
 
@@ -265,100 +267,98 @@ TEST_CASE("The TW2960 recovers from random writes", "[tw2960]") {
                             60, "load dec auto\nwait 150ms\nexpect dec 0x00 0x69 mask 0xEB");
 }
 
-/// `text` once for each channel from `first` on, with its number for each #.
-std::string each(const std::string& text, char first = '1') {
-  std::string all;
-  for (char channel = first; channel <= '4'; ++channel) {
-    for (const char letter : text + " ") all += letter == '#' ? channel : letter;
-  }
-  return all;
+TEST_CASE("The TW2960 stays the same under random writes with noise or nothing on its inputs", "[tw2960]") {
+  test::check_random_writes(R"(
+parts: {cam: {type: composite_source}, wire: {type: cable, noise: 0.3V}, dec: {type: tw2960}}
+connect: [cam.out -> wire.in, wire.out -> dec.vin1a, wire.out -> dec.vin2b]
+steps: |
+  load dec mux4
+  wait 5ms)",
+                            "dec", 3, 80,
+                            "set wire.noise 0V\nload dec auto\nwait 150ms\nexpect dec 0x00 0x69 mask 0xEB");
 }
 
-/// One source on input A of every channel. The steps end in the picture.
-std::string on_every_channel(const std::string& source, const std::string& cable, const std::string& steps) {
-  std::string indented;
-  for (const char letter : steps) indented += letter == '\n' ? std::string("\n  ") : std::string(1, letter);
-  return fmt::format(
-      "parts: {{cam: {{type: composite_source, {}}}, wire: {{type: cable, {}}}, dec: {{type: tw2960}}}}\n"
-      "connect: [cam.out -> wire.in, {}]\nsteps: |\n  write dec.OE 1\n  write dec 0x62 0x0F\n  {}",
-      source, cable, each("wire.out -> dec.vin#a,"), indented);
+TEST_CASE("The TW2960 recovers from random bytes on every input", "[tw2960]") {
+  // Random samples first, of the whole range, then a camera: one file, so that the same pins see both.
+  Bench camera(one_camera);
+  const auto& video = camera.capture<std::int16_t>("cam.out");
+  camera.run("wait 190ms");
+  Random random(7);
+  std::string noise(2 * 27'000 * 30, 0);
+  for (char& byte : noise) byte = static_cast<char>(random.next());
+  const test::Scratch scratch;
+  const std::string signal = noise + std::string(reinterpret_cast<const char*>(video.data()), 2 * video.size());
+  Bench bench(fmt::format(R"(
+parts:
+  tv: {{type: player, file: {0}, rate: 27MHz}}
+  sound: {{type: player, file: {1}, rate: 48kHz, loop: true}}
+  words: {{type: player, file: {1}, rate: 3MHz, loop: true}}
+  link: {{type: player, file: {1}, rate: 18MHz, loop: true}}
+  dec: {{type: tw2960}}
+  meter: {{type: audio_analyzer, bits: 16, slots: 16, window: 5ms}}
+connect: [tv.out -> dec.vin1a, sound.out -> dec.ain1, words.out -> dec.playback, link.out -> dec.alinki,
+          dec.record -> meter.in]
+steps: |
+  load dec audio-cascade-first
+  write dec.MIX_MUTE 0
+  wait until meter.level_db > -20 within 10ms
+  expect dec 0x00 0x80 mask 0xEA
+  set sound.enabled false
+  set words.enabled false
+  set link.enabled false
+  wait 180ms
+  expect dec 0x00 0x69 mask 0xEB
+  expect meter.peak == 0
+  set meter.channel 5
+  expect meter.peak == 0)",
+                          scratch.write("signal.bin", signal), scratch.write("noise.bin", noise)));
 }
 
-TEST_CASE("Every video field of the TW2960 has an effect", "[.effects]") {
-  const std::string pal = "standard: pal";
-  const std::string noisy = "noise: 0.01V";
-  const auto scene = [&](const std::string& steps) {
-    return on_every_channel(pal, noisy, steps + "\nwait 124ms");
+TEST_CASE("The TW2960 gives the same bits on every SIMD target", "[tw2960]") {
+  std::set<std::vector<std::uint8_t>> outputs;
+  simd::for_each_target([&](std::string_view /*name*/) {
+    Bench bench(one_camera + "steps: load dec pal", {"cam.pattern=scene", "cam.ppm=300"});
+    bench.run("write dec 0x03 0x3A\nwrite dec.YNR 2\nwrite dec.CIF 2\nwrite dec.BST 1\nwait 28ms");
+    const auto& bytes = bench.capture<std::uint8_t>("dec.vd1");
+    bench.run("wait 4ms\nexpect dec.MONO_1 == 0");
+    CHECK(std::set(bytes.begin(), bytes.begin() + 9000).size() > 30);
+    outputs.insert(bytes);
+  });
+  CHECK(outputs.size() == 1);
+}
+
+TEST_CASE("A dead channel of the TW2960 keeps its place in the raster while no one listens", "[tw2960]") {
+  const std::string before = GENERATE("set cam.enabled false\nwrite dec.FRM 3\nwait 333ms",
+                                      "wait 90ms\nset cam.enabled false\nwait 217ms\nread dec 0x00\nwait 9ms");
+  const auto tail = [&](bool listening) {
+    Bench bench(one_camera + "steps: load dec auto");
+    if (listening) bench.listen("dec.vd1", 1, [](const RawBurst& /*burst*/) {});
+    bench.run(before);
+    const auto& bytes = bench.capture<std::uint8_t>("dec.vd1");
+    bench.run("wait 21ms\nset cam.enabled true\nwait 40ms");
+    return bytes;
   };
-  const auto starting = [&](const std::string& standard) {
-    return on_every_channel("pattern: bars, standard: " + standard, "", "wait 41ms");
-  };
-  std::vector<test::EffectScenario> scenarios{
-      {scene("write dec.SHARP_1 8\nwrite dec.VSHP1 4\nwrite dec.BRIGHT_3 4"), "wait 1ms",
-       each("BRIGHT_# CNTRST_# SCURVE_# CTI_# SHARP_# SAT_U_# SAT_V_# HUE_#=16 HDELAY_# HACTIVE_# "
-            "VDELAY_#=200 VACTIVE_#=9 "
-            "STD_#=0 NT50_# ATSTART_# VIN# VSHP#=7 AGCEN# VDEC#RST V#_ADC_PWDN VD#OEB CHMD# MAINCH# POLMPP# "
-            "MPP_MODE# MPP#OE VDLOSSOE#") +
-           "CLKPDN YFLEN YCLEN CKIPOL PBW SET7 COMB PDLY SHCOR CTCOR CCOR VCOR CIF CLPEND CLPST PCLAMP "
-           "COMBMD HTL VTL=0 YDLY "
-           "AAFLPF HPM=3 ACCT=0 SPM CBW FCS YNR CLMD=0 PSP PLL_PD SEL_X24 CKOUTSEL XTIMD HSBEGIN HSEND "
-           "CHID_MD EAVSWAP VIPCFG "
-           "CLKNO_DEL CLKPO_DEL YCBCR422 OE CLKNO_OEB CLKPO_OEB CLKNO_MD CLKPO_MD CLKNO_POL CLKPO_POL IRQPOL "
-           "VOUTRST BSHT=4 "
-           "AVDET_ENA VDET_MODE=0 "},
-      {scene("write dec 0xAA 0xF0\nwrite dec 0xCA 0x55\nwrite dec.CHID_MD 3\nwrite dec.HBLEN 100\nwrite "
-             "dec.CLMPL 30\nwrite dec.CNTL656 1"),
-       "wait 1ms", each("AGCGAIN# SELCH# CH#NUM") + "CLMPLD LIM16"},
-      {scene("write dec.CHMD1 2\nwrite dec.CLMPLD 0\nwrite dec.SYNCTD 0\nwrite dec.SYNCT 50\nwrite "
-             "dec.HASYNC 1\nwrite dec 0x96 0xE8\nwrite dec.BGCTL 1"),
-       "wait 1ms", "VD4ORD CLMPL SYNCT SYNCTD HBLEN BGCTL CCS " + each("FCS_#", '2')},
-      {scene("write dec.SEL_X24 0"), "wait 1ms", "DECOSC"},
-      {scene("write dec.HACTIVE_1 1020\nwrite dec.BGCTL 1\nwrite dec 0x5D 0xE8 0xE8 0xE8\nwrite dec 0xC8 "
-             "0x77 0x77"),
-       "wait 1ms", "CNTL656 HASYNC " + each("CCS_#", '2') + each("GPP_VAL#")},
-      {scene("write dec 0xC8 0x21"), "wait 22ms", "VSHT OVSDLY OFDLY VSMODE OVSEND VDELAYMD"},
-      {scene("write dec.VSWNUM 0"), "wait 45ms", "VSWEN"},
-      {on_every_channel(pal, "", "wait 30ms\nwrite dec.VSWEN 1"), "wait 65ms", "VSWNUM=0"},
-      {on_every_channel("pattern: white", "", "write dec.BGCTL 1\nwrite dec.YCOMB 0\nwait 24ms"), "wait 1ms",
-       "BST " + each("BST_#", '2')},
-      {on_every_channel("pattern: white", "", "write dec.PEAKWT 0xA0\nwait 38ms"), "wait 25ms",
-       "PEAKWT WPGAIN=7"},
-      {on_every_channel("burst: false", "gain: 0.6", "wait 2ms"), "wait 3ms", "YCOMB NMGAIN"},
-      {on_every_channel("enabled: false", "",
-                        "write dec.BGCTL 1\nwrite dec 0x5D 0xE2 0xE2 0xE2\nwrite dec 0x96 0xE2\nwrite "
-                        "dec.CHID_MD 1\nwrite dec.VIN1 1"),
-       "wait 52ms", "LCS FRM=3 SYOUT NOVID_656 CH8IDEN NTSC656 " + each("LCS_# ", '2') + each("ATREG_#")},
-      {scene("write dec.AVDET_ENA 0x0F"), "set cam.enabled false\nwait 5ms", "MISSCNT=15 IRQENA"},
-      {scene(""), "set cam.enabled false\nwait 64us\nset cam.enabled true\nwait 2ms", "PALSW"},
-      {on_every_channel("dropouts: 15000", "", "wait 1ms"), "wait 62ms", "VINT"},
-      {on_every_channel("head_switch: 400ns", "", "wait 15ms"), "wait 6ms", "HSWIN=15"},
-      {scene("write dec.AVDET_ENA 0x0F"), "set cam.burst false\nwait 12ms", "CKHY CKLM"},
-      {on_every_channel("chroma_gain: 0.11", "", "write dec.CKILMIN 0x2C\nwait 90ms"), "wait 12ms",
-       "CKILMAX=0 CKILMIN=0x38"},
-      {on_every_channel("chroma_gain: 0.15, standard: pal-60", "", "wait 30ms"), "wait 50ms", "SDET"},
-      {on_every_channel("chroma_gain: 0.12, standard: ntsc", "noise: 0.04V", "write dec.BGCTL 1\nwait 30ms"),
-       "wait 12ms", "NKILL " + each("NKILL_#", '2')},
-      {on_every_channel("chroma_gain: 0.12", "noise: 0.04V",
-                        "write dec.BGCTL 1\nwrite dec 0x0E 1\nwrite dec 0x1E 1\nwrite dec 0x2E 1\nwrite dec "
-                        "0x3E 1\nwait 30ms"),
-       "wait 12ms", "PKILL  " + each("PKILL_#", '2')},
-      {on_every_channel("interlaced: false", "", "wait 50ms"), "wait 35ms", "AFLD VLCKI"},
-      {on_every_channel("standard: pal", "", "wait 95ms"), "set cam.standard ntsc\nwait 60ms", "VLCKO VMODE"},
-      {on_every_channel("macrovision: type2", "noise: 0.11V", "wait 100ms"), "wait 1ms", ""},
-      {on_every_channel("macrovision: type2, head_switch: 2us", "", "wait 100ms"), "wait 1ms", ""},
-      {scene(each("write dec.IDX_# 3\n")), "wait 1ms", each("IDSEN_#=1")},
-      {starting("pal"), "wait 25ms", each("PALB_EN_#")},
-      {starting("ntsc"), "wait 25ms", each("NTSC_EN_#")},
-      {starting("secam"), "wait 25ms", each("SEC_EN_#")},
-      {starting("ntsc-443"), "wait 25ms", each("NT44_EN_#")},
-      {starting("pal-m"), "wait 25ms", each("PALM_EN_#")},
-      {starting("pal-cn"), "wait 25ms", each("PALN_EN_#")},
-      {starting("pal-60"), "wait 25ms", each("PAL6_EN_#") + "BYPASS"},
-  };
-  test::check_field_effects(
-      "dec", scenarios,
-      {{"DEV_ID REV_ID", "The TW2960 resets to the datasheet's values"},
-       {"IDX_*", "The TW2960 keeps a crop for each standard, and four thresholds behind one address"}});
+  CHECK((tail(true) == tail(false)));
+}
+
+TEST_CASE("The TW2960's example driver follows cameras as they come and go", "[tw2960]") {
+  Bench bench(R"(
+parts:
+  door: {type: composite_source, standard: pal, pattern: bars}
+  yard: {type: composite_source, standard: ntsc, pattern: bars, enabled: false}
+  dec: {type: tw2960}
+  rx: {type: video_analyzer}
+connect: [door.out -> dec.vin1a, yard.out -> dec.vin3a, dec.vd1 -> rx.in]
+steps: |
+  after 130ms set yard.enabled true
+  after 260ms set door.enabled false
+  after 280ms set yard.standard pal-60)");
+  bench.run(fmt::format("exec sh -c '{} 0 0x28 mux4 dec.irq 400 > log'", test::build_path("firmware/tw2960_driver")));
+  CHECK(test::read_file(bench.scratch().path("log")) ==
+        "channel 2: no video\nchannel 3: no video\nchannel 4: no video\nchannel 1: PAL\nchannel 3: NTSC\n"
+        "channel 1: no video\nchannel 3: PAL-60\n");
+  bench.run("expect rx.channels == 4\nexpect rx.ch1_no_video == 1\nexpect rx.ch3_no_video == 0");
+  CHECK(bench.board().diagnostics().empty());
 }
 
 }  // namespace

@@ -142,8 +142,26 @@ TEST_CASE("The TW2960 decodes every standard, detected or forced", "[tw2960]") {
   }
   CHECK(bench.value("dec.STDNOW_1") == code);
   CHECK(status(bench) == locked_in_color);
-  // This source's PAL-M has NTSC's levels, and the decoder expects those of PAL.
-  CHECK(bar_error(take_fields(bench).back()) <= (name == "pal-m" ? 17 : 2));
+  CHECK(bar_error(take_fields(bench).back()) <= 2);
+  CHECK(bench.warnings() == "");
+}
+
+TEST_CASE("The TW2960 decodes what the PNX8510 encodes", "[tw2960]") {
+  const auto [name, code, setup] = GENERATE(table<std::string, int, int>(
+      {{"pal", 1, 0}, {"ntsc", 0, 1}, {"ntsc-j", 0, 0}, {"ntsc-443", 3, 1}, {"pal-m", 4, 1}, {"pal-cn", 5, 0},
+       {"pal-60", 6, 0}, {"secam", 2, 0}}));
+  CAPTURE(name);
+  Bench bench(fmt::format(R"(
+parts: {{cam: {{type: video_source, format: {}, pattern: bars}}, enc: {{type: pnx8510}}, dec: {{type: tw2960}}}}
+connect: [cam.out -> enc.dv1, enc.vout1 -> dec.vin1a]
+steps: |
+  load enc {}
+  write dec.SET7 {}
+  write dec.OE 1
+  wait 160ms)", code == 1 || code == 2 || code == 5 ? "625i" : "525i", name, setup));
+  CHECK(bench.value("dec.STDNOW_1") == code);
+  CHECK(status(bench) == (code == 2 ? 0x4A : locked_in_color));
+  CHECK(bar_error(take_fields(bench).back(), 4, 8, code != 2) <= 2);
   CHECK(bench.warnings() == "");
 }
 

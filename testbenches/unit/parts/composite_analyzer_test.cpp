@@ -114,4 +114,26 @@ TEST_CASE("The composite analyzer bears a poor cable and never locks to noise", 
   test::check_same_bits(tv.yaml(), "wait 45ms", {7777 * nanosecond});
 }
 
+TEST_CASE("composite_source has the levels and frequencies of each standard", "[composite-source]") {
+  const auto [standard, lines, sync_mv, subcarrier_hz] = GENERATE(table<std::string, int, double, double>(
+      {{"pal", 625, 300, 4433618.75}, {"pal-m", 525, 285.7, 3575611.89}, {"pal-cn", 625, 300, 3582056.25},
+       {"pal-60", 525, 300, 4433618.75}, {"ntsc", 525, 285.7, 3579545.45}, {"ntsc-j", 525, 285.7, 3579545.45},
+       {"ntsc-443", 525, 285.7, 4433618.75}, {"ntsc-50", 625, 300, 3579545.45}, {"secam", 625, 300, 0}}));
+  CAPTURE(standard);
+  test::Bench bench("parts: {cam: {type: composite_source, pattern: bars}, wfm: {type: composite_analyzer}}\n"
+                    "connect: [cam.out -> wfm.in]", {"cam.standard=" + standard});
+  bench.run("wait 90ms");
+  CHECK(bench.text("wfm.standard") == standard);
+  CHECK(bench.value("wfm.lines") == lines);
+  CHECK(bench.value("wfm.sync_mv") == Approx(sync_mv).margin(1));
+  CHECK(bench.value("wfm.sync_us") == Approx(4.7).margin(0.03));
+  if (standard == "secam") {
+    CHECK(bench.value("wfm.bar_frequency_error") < 4000);
+  } else {
+    CHECK(bench.value("wfm.subcarrier_hz") == Approx(subcarrier_hz).margin(1));
+    CHECK(bench.value("wfm.bar_angle_error") < 1);
+    CHECK(bench.value("wfm.bar_level_error") < 2);
+  }
+}
+
 }  // namespace vboard

@@ -6,9 +6,6 @@
 namespace vboard::decoder {
 namespace {
 
-/// After this many zeros, nothing of a signal is left in the window or the comb.
-constexpr int long_silence = 8 * 2304;
-
 int whole(Position position) { return static_cast<int>(position >> dsp::position_bits); }
 
 bool is_enabled(Standard standard, const RecognitionSettings& settings) {
@@ -40,8 +37,19 @@ void Decoder::take_silence(int count) {
   wanted_ -= count;
 }
 
+bool Decoder::runs_free_at_fifty_hertz(const Settings& settings) const {
+  return settings.sync.free_run_fifty_hertz.value_or(facts_of(standard_).fifty_hertz);
+}
+
+std::int64_t Decoder::skip_frames(std::int64_t count, const Settings& settings) {
+  const bool fifty_hertz = runs_free_at_fifty_hertz(settings);
+  const std::int64_t left = count % ((fifty_hertz ? 625 : 525) * 2 * pixels_per_line(fifty_hertz));
+  origin_ += count - left;
+  return left;
+}
+
 void Decoder::decode_line(const Settings& settings) {
-  const bool fifty_hertz = settings.sync.free_run_fifty_hertz.value_or(facts_of(standard_).fifty_hertz);
+  const bool fifty_hertz = runs_free_at_fifty_hertz(settings);
   silent_ = zeros_ == long_silence && !line_sync_.present();
   if (silent_) {
     follow_fields(line_sync_.free_run(2 * pixels_per_line(fifty_hertz)), settings, fifty_hertz);

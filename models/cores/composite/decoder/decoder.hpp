@@ -32,6 +32,11 @@ class Decoder {
   void take(std::span<const std::int16_t> samples);
   /// The same as taking `count` zeros, at next to no cost.
   void take_silence(int count);
+  /// The input has been dead for so long that nothing changes any more but the place in the raster.
+  bool at_rest() const { return silent_ && zeros_ == long_silence; }
+  /// While at rest, and once free run has settled, every frame is like the last. This passes over as many
+  /// whole ones as `count` zeros hold, and returns how many zeros are left to be taken.
+  std::int64_t skip_frames(std::int64_t count, const Settings& settings);
   /// To be called when wanted() is 0.
   void decode_line(const Settings& settings);
   /// Each line does this too.
@@ -63,7 +68,10 @@ class Decoder {
   static constexpr int capacity = 7168;
   static constexpr int first_line = 2288;
   static constexpr int window_overlap = SampleWindow::history + SampleWindow::margin;
+  /// After this many zeros, nothing of a signal is left in the window or the comb.
+  static constexpr int long_silence = 8 * 2304;
 
+  bool runs_free_at_fifty_hertz(const Settings& settings) const;
   void count_zeros(int zeros);
   void decode_signal(const Settings& settings, bool fifty_hertz);
   void follow_fields(const SlicedLine& line, const Settings& settings, bool fifty_hertz);

@@ -162,7 +162,9 @@ constexpr std::array chroma_filters{dsp::low_pass<15>(0.6 / 18, 2), dsp::low_pas
 
 Scales scales_for(const StandardFacts& standard, int chroma_gain, bool switched,
                   const PictureSettings& settings) {
-  const int white = nominal_sync * standard.white / standard.sync;
+  // PAL on 525 lines is found with the levels of either parent. With set-up they are NTSC's.
+  const StandardFacts levels = settings.setup && !standard.fifty_hertz ? facts_of(Standard::ntsc) : standard;
+  const int white = nominal_sync * levels.white / levels.sync;
   Scales scales{};
   scales.black = settings.setup ? white * 3 / 40 : 0;
   const int span = white - scales.black;
