@@ -83,12 +83,15 @@ void shift_row(std::span<const std::uint16_t> in, double shift, std::vector<floa
     const double angle = pi * (tap - 3 + fraction);
     total += taps[tap] = static_cast<float>(std::sin(angle) * std::sin(angle / 3) / (angle * angle));
   }
-  const int last = static_cast<int>(in.size()) - 1;
-  out.resize(in.size());
-  for (int x = 0; x <= last; ++x) {
+  const int size = static_cast<int>(in.size());
+  const auto scale = static_cast<float>(1 / total);
+  // The moved row with three samples before it and two after, filtered in place.
+  out.resize(size + 5);
+  for (int x = 0; x < size + 5; ++x) out[x] = in[std::clamp(x - whole - 3, 0, size - 1)];
+  for (int x = 0; x < size; ++x) {
     float sum = 0;
-    for (int tap = 0; tap < 6; ++tap) sum += taps[tap] * in[std::clamp(x - whole + tap - 3, 0, last)];
-    out[x] = static_cast<float>(sum / total);
+    for (int tap = 0; tap < 6; ++tap) sum += taps[tap] * out[x + tap];
+    out[x] = sum * scale;
   }
 }
 
@@ -197,15 +200,18 @@ Picture PictureComparison::reference(const Subject& subject, std::uint64_t index
   return sent;
 }
 
+// At the reference's size, so that one picture is scaled and not every candidate.
 std::uint64_t PictureComparison::best_frame(const Subject& subject, int shift_x, int shift_y) const {
   const std::uint64_t end = subject.frames_so_far + 1;
   const std::uint64_t period = frames_->period() == 0 ? frames_searched : frames_->period();
+  if (period == 1) return 0;
+  const Picture seen = video::fit(*subject.picture, 1, format_.width, format_.height, video::Fit::stretch);
+  const Shift shift{shift_x * format_.width / subject.picture->width(),
+                    shift_y * format_.height / subject.picture->height()};
+  const Shift border{std::abs(shift.x), std::abs(shift.y)};
   std::pair best{std::numeric_limits<std::uint64_t>::max(), end};
   for (std::uint64_t index = end - std::min({end, period, frames_searched}); index < end; ++index) {
-    const Shift border{std::abs(shift_x), std::abs(shift_y)};
-    best = std::min(
-        best,
-        {rough_error(*subject.picture, reference(subject, index), {shift_x, shift_y}, border, 3), index});
+    best = std::min(best, {rough_error(seen, frames_->frame(index), shift, border, 3), index});
   }
   return best.second;
 }

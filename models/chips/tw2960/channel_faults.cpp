@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include "vboard/kernel/text.hpp"
+
 namespace vboard::tw2960 {
 namespace {
 
@@ -107,6 +109,14 @@ std::string peaking(const Channel& channel) {
                      channel.number());
 }
 
+std::string what_it_has(const Channel& channel) {
+  if (!channel.settings().powered) return "is powered down";
+  const std::string pin = pin_name(channel, channel.input());
+  if (!channel.state().locked) return "has line syncs but no vertical lock on " + pin;
+  return fmt::format("is locked to {} {} on {}", facts_of(channel.state().standard).name,
+                     channel.decoder().subcarrier().color() ? "in colour" : "without colour", pin);
+}
+
 }  // namespace
 
 ChannelFaults::ChannelFaults(Part& chip)
@@ -145,14 +155,19 @@ void ChannelFaults::update(const Channels& channels, Time at) {
   check(peaking_, peaking);
 }
 
-std::string describe(const Channel& channel) {
-  const Channel::State& state = channel.state();
-  if (!channel.settings().powered) return "powered down";
-  if (!state.video) return "no video";
-  const std::string pin = pin_name(channel, channel.input());
-  if (!state.locked) return "line syncs but no vertical lock on " + pin;
-  return fmt::format("{} {} on {}", facts_of(state.standard).name,
-                     channel.decoder().subcarrier().color() ? "in colour" : "without colour", pin);
+std::string describe(const Channels& channels) {
+  std::vector<std::string> phrases;
+  std::vector<std::string> dark;
+  for (const Channel& channel : channels) {
+    if (channel.settings().powered && !channel.state().video) {
+      dark.push_back(std::to_string(channel.number()));
+    } else {
+      phrases.push_back(fmt::format("channel {} {}", channel.number(), what_it_has(channel)));
+    }
+  }
+  if (!dark.empty())
+    phrases.push_back(fmt::format("no video on channel{} {}", dark.size() == 1 ? "" : "s", join(dark, ", ")));
+  return join(phrases, "; ");
 }
 
 }  // namespace vboard::tw2960

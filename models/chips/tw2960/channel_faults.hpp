@@ -28,7 +28,7 @@ class ChannelFaults {
   Fault peaking_;
 };
 
-/// "PAL in colour on VIN1A", "no video".
-std::string describe(const Channel& channel);
+/// "channel 1 is locked to PAL in colour on VIN1A; no video on channels 2, 3, 4".
+std::string describe(const Channels& channels);
 
 }  // namespace vboard::tw2960

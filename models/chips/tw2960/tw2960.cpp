@@ -172,7 +172,8 @@ void Tw2960::run_video(const CycleRun& run) {
       if (channel->wanted() == 0) decode_line(*channel, run.clock, cycle);
       count = std::min(count, channel->wanted());
     }
-    for (Channel* channel : awake) channel->run(run.clock, cycle, count, outputs_.room(channel->number() - 1));
+    for (Channel* channel : awake)
+      channel->run(run.clock, cycle, count, outputs_.room(channel->number() - 1));
     outputs_.gathered(count);
     cycle += count;
     if (cycle == end || outputs_.gathered() == VideoOutputs::batch) outputs_.send(run.clock, cycle);
@@ -209,11 +210,7 @@ void Tw2960::report_video(Time at) {
 }
 
 Condition Tw2960::condition() const {
-  Condition condition;
-  for (const Channel& channel : channels_) {
-    condition.state += fmt::format("{}channel {}: {}", channel.number() == 1 ? "" : "; ", channel.number(),
-                                   describe(channel));
-  }
+  Condition condition{describe(channels_)};
   condition.state += outputs_.describe() + audio_.describe();
   if (interrupts_.requested()) condition.state += "; IRQ is asserted until AVDET_STATE is read";
 

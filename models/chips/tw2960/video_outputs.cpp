@@ -6,6 +6,8 @@
 #include <bit>
 #include <utility>
 
+#include "vboard/kernel/text.hpp"
+
 namespace vboard::tw2960 {
 namespace {
 
@@ -174,9 +176,10 @@ std::string VideoOutputs::describe() const {
   std::string text;
   for (int index = 0; index < 4; ++index) {
     if (!sends(buses_[index])) continue;
-    text += fmt::format("; VD{} carries channel ", index + 1);
-    for (const int channel : buses_[index].channels) text += fmt::format("{}, ", channel + 1);
-    text += fmt::format("at {} MHz", 36 * buses_[index].channels.size());
+    std::vector<std::string> numbers;
+    for (const int channel : buses_[index].channels) numbers.push_back(std::to_string(channel + 1));
+    text += fmt::format("; VD{} carries channel{} {} at {} MHz", index + 1, numbers.size() == 1 ? "" : "s",
+                        join(numbers, ", "), 36 * numbers.size());
   }
   return text;
 }

@@ -28,9 +28,7 @@ class VideoOutputs {
   /// Whether anyone would see a channel's bytes.
   bool needs(int channel) const { return (needed_ >> channel & 1) != 0; }
   /// Where a channel puts the bytes of the next cycles; null if no one would see them.
-  std::uint8_t* room(int channel) {
-    return needs(channel) ? &bytes_[channel][gathered_] : nullptr;
-  }
+  std::uint8_t* room(int channel) { return needs(channel) ? &bytes_[channel][gathered_] : nullptr; }
   void gathered(int count) { gathered_ += count; }
   int gathered() const { return gathered_; }
   /// Sends what has been gathered, up to but not including cycle `end`.
@@ -40,7 +38,7 @@ class VideoOutputs {
   std::string why_disabled(bool any_video) const;
   std::string why_misclocked() const;
   std::string why_anonymous() const;
-  /// "VD1 carries channels 1 and 2 at 72 MHz", for the buses that have listeners.
+  /// "VD1 carries channels 1, 2 at 72 MHz", for the buses that have listeners.
   std::string describe() const;
 
  private:

@@ -287,7 +287,8 @@ TEST_CASE("The TW2960 recovers from random bytes on every input", "[tw2960]") {
   std::string noise(2 * 27'000 * 30, 0);
   for (char& byte : noise) byte = static_cast<char>(random.next());
   const test::Scratch scratch;
-  const std::string signal = noise + std::string(reinterpret_cast<const char*>(video.data()), 2 * video.size());
+  const std::string signal =
+      noise + std::string(reinterpret_cast<const char*>(video.data()), 2 * video.size());
   Bench bench(fmt::format(R"(
 parts:
   tv: {{type: player, file: {0}, rate: 27MHz}}
@@ -317,7 +318,7 @@ steps: |
 TEST_CASE("The TW2960 gives the same bits on every SIMD target", "[tw2960]") {
   std::set<std::vector<std::uint8_t>> outputs;
   simd::for_each_target([&](std::string_view /*name*/) {
-    Bench bench(one_camera + "steps: load dec pal", {"cam.pattern=scene", "cam.ppm=300"});
+    Bench bench(one_camera + "steps: load dec pal", {"cam.pattern=scene", "cam.ppm=60"});
     bench.run("write dec 0x03 0x3A\nwrite dec.YNR 2\nwrite dec.CIF 2\nwrite dec.BST 1\nwait 28ms");
     const auto& bytes = bench.capture<std::uint8_t>("dec.vd1");
     bench.run("wait 4ms\nexpect dec.MONO_1 == 0");
@@ -328,8 +329,9 @@ TEST_CASE("The TW2960 gives the same bits on every SIMD target", "[tw2960]") {
 }
 
 TEST_CASE("A dead channel of the TW2960 keeps its place in the raster while no one listens", "[tw2960]") {
-  const std::string before = GENERATE("set cam.enabled false\nwrite dec.FRM 3\nwait 333ms",
-                                      "wait 90ms\nset cam.enabled false\nwait 217ms\nread dec 0x00\nwait 9ms");
+  const std::string before =
+      GENERATE("set cam.enabled false\nwrite dec.FRM 3\nwait 333ms",
+               "wait 90ms\nset cam.enabled false\nwait 217ms\nread dec 0x00\nwait 9ms");
   const auto tail = [&](bool listening) {
     Bench bench(one_camera + "steps: load dec auto");
     if (listening) bench.listen("dec.vd1", 1, [](const RawBurst& /*burst*/) {});
@@ -353,7 +355,8 @@ steps: |
   after 130ms set yard.enabled true
   after 260ms set door.enabled false
   after 280ms set yard.standard pal-60)");
-  bench.run(fmt::format("exec sh -c '{} 0 0x28 mux4 dec.irq 400 > log'", test::build_path("firmware/tw2960_driver")));
+  bench.run(fmt::format("exec sh -c '{} 0 0x28 mux4 dec.irq 400 > log'",
+                        test::build_path("firmware/tw2960_driver")));
   CHECK(test::read_file(bench.scratch().path("log")) ==
         "channel 2: no video\nchannel 3: no video\nchannel 4: no video\nchannel 1: PAL\nchannel 3: NTSC\n"
         "channel 1: no video\nchannel 3: PAL-60\n");

@@ -147,9 +147,14 @@ TEST_CASE("The TW2960 decodes every standard, detected or forced", "[tw2960]") {
 }
 
 TEST_CASE("The TW2960 decodes what the PNX8510 encodes", "[tw2960]") {
-  const auto [name, code, setup] = GENERATE(table<std::string, int, int>(
-      {{"pal", 1, 0}, {"ntsc", 0, 1}, {"ntsc-j", 0, 0}, {"ntsc-443", 3, 1}, {"pal-m", 4, 1}, {"pal-cn", 5, 0},
-       {"pal-60", 6, 0}, {"secam", 2, 0}}));
+  const auto [name, code, setup] = GENERATE(table<std::string, int, int>({{"pal", 1, 0},
+                                                                          {"ntsc", 0, 1},
+                                                                          {"ntsc-j", 0, 0},
+                                                                          {"ntsc-443", 3, 1},
+                                                                          {"pal-m", 4, 1},
+                                                                          {"pal-cn", 5, 0},
+                                                                          {"pal-60", 6, 0},
+                                                                          {"secam", 2, 0}}));
   CAPTURE(name);
   Bench bench(fmt::format(R"(
 parts: {{cam: {{type: video_source, format: {}, pattern: bars}}, enc: {{type: pnx8510}}, dec: {{type: tw2960}}}}
@@ -158,7 +163,8 @@ steps: |
   load enc {}
   write dec.SET7 {}
   write dec.OE 1
-  wait 160ms)", code == 1 || code == 2 || code == 5 ? "625i" : "525i", name, setup));
+  wait 160ms)",
+                          code == 1 || code == 2 || code == 5 ? "625i" : "525i", name, setup));
   CHECK(bench.value("dec.STDNOW_1") == code);
   CHECK(status(bench) == (code == 2 ? 0x4A : locked_in_color));
   CHECK(bar_error(take_fields(bench).back(), 4, 8, code != 2) <= 2);
@@ -185,7 +191,7 @@ TEST_CASE("The TW2960 holds the datasheet's range of line rate and subcarrier", 
 TEST_CASE("The TW2960 kills colour that it cannot lock to", "[tw2960]") {
   const std::string standard = GENERATE("pal", "ntsc-j");
   const std::string fault = GENERATE("subcarrier_offset: 1500", "subcarrier_offset: -5000",
-                                     "subcarrier_offset: 15700", "subcarrier_offset: 100000", "burst: false");
+                                     "subcarrier_offset: 15700", "subcarrier_offset: 100000", "ppm: 1762", "burst: false");
   CAPTURE(standard, fault);
   Bench bench(rig(camera("standard: " + standard + ", " + fault)));
   bench.run("wait 160ms");
@@ -194,13 +200,24 @@ TEST_CASE("The TW2960 kills colour that it cannot lock to", "[tw2960]") {
   CHECK(bar_error(take_fields(bench).back(), 4, 20, false) <= 3);
 }
 
+TEST_CASE("An echo does not cost the TW2960 its colour", "[tw2960]") {
+  const std::string standard = GENERATE("pal", "ntsc-j");
+  Bench bench(rig(camera("standard: " + standard), "echo: 0.2"));
+  bench.run("wait 80ms");
+  for (const int nanoseconds : {400, 620, 840, 1060, 1300, 1700}) {
+    CAPTURE(standard, nanoseconds);
+    bench.run(fmt::format("set wire.echo_delay {}ns\nwait 60ms", nanoseconds));
+    CHECK(status(bench) == locked_in_color);
+  }
+}
+
 TEST_CASE("Noise and tones never read as video on the TW2960", "[tw2960]") {
   const std::string cable =
       GENERATE("noise: 0.02V", "noise: 0.5V", "noise: 4V", "hum: 0.5V, hum_frequency: 15625Hz",
                "noise: 0.4V, hum: 0.3V, hum_frequency: 110kHz");
   CAPTURE(cable);
   Bench bench(rig(camera("gain: 0"), cable));
-  bench.run("write dec.IRQENA 1\nwait 500ms\nexpect dec.irq == 1");
+  bench.run("write dec.IRQENA 1\nwait 300ms\nexpect dec.irq == 1");
   CHECK(status(bench) == 0x80);
 }
 
@@ -245,6 +262,29 @@ TEST_CASE("Fields of 262 and 312 lines do not roll on the TW2960", "[tw2960]") {
   bench.run("write dec.AFLD 1");
   const auto alternating = take_fields(bench, "70ms");
   CHECK(alternating.at(0)[0].second_field() != alternating.at(1)[0].second_field());
+}
+
+TEST_CASE("The TW2960 locks to the bare syncs of a games console", "[tw2960]") {
+  // 262 grey lines at 13.5 MS/s, with no equalising pulses and a vertical sync that is one long pulse.
+  const auto [sync_lines, vint] = GENERATE(table<int, int>({{3, 0}, {1, 0}, {1, 1}}));
+  CAPTURE(sync_lines, vint);
+  std::vector<std::int16_t> samples(262 * 858, 0);
+  for (int line = 0; line < 262; ++line) {
+    std::fill_n(&samples[line * 858], line < sync_lines ? 858 : 63, -2286);
+    if (line >= 20) std::fill_n(&samples[line * 858 + 130], 700, 2857);
+  }
+  const test::Scratch scratch;
+  Bench bench(rig(fmt::format(
+      "type: player, rate: 13.5MHz, loop: true, file: {}",
+      scratch.write("console.s16", {reinterpret_cast<const char*>(samples.data()), 2 * samples.size()}))));
+  bench.run(fmt::format("write dec.VINT {}\nwait 90ms", vint));
+  const bool long_enough = sync_lines == 3 || vint == 1;
+  CHECK(status(bench) == (long_enough ? 0x4A : 0x42));
+  if (!long_enough) return;
+  for (const Bt656Field& field : take_fields(bench)) {
+    CHECK(field.at(0).luma(480) == 16);
+    CHECK(field.at(1).luma(480) == Approx(125).margin(1));
+  }
 }
 
 TEST_CASE("The TW2960 steadies tape, and flags it", "[tw2960]") {

@@ -115,13 +115,21 @@ TEST_CASE("The composite analyzer bears a poor cable and never locks to noise", 
 }
 
 TEST_CASE("composite_source has the levels and frequencies of each standard", "[composite-source]") {
-  const auto [standard, lines, sync_mv, subcarrier_hz] = GENERATE(table<std::string, int, double, double>(
-      {{"pal", 625, 300, 4433618.75}, {"pal-m", 525, 285.7, 3575611.89}, {"pal-cn", 625, 300, 3582056.25},
-       {"pal-60", 525, 300, 4433618.75}, {"ntsc", 525, 285.7, 3579545.45}, {"ntsc-j", 525, 285.7, 3579545.45},
-       {"ntsc-443", 525, 285.7, 4433618.75}, {"ntsc-50", 625, 300, 3579545.45}, {"secam", 625, 300, 0}}));
+  const auto [standard, lines, sync_mv, subcarrier_hz] =
+      GENERATE(table<std::string, int, double, double>({{"pal", 625, 300, 4433618.75},
+                                                        {"pal-m", 525, 285.7, 3575611.89},
+                                                        {"pal-cn", 625, 300, 3582056.25},
+                                                        {"pal-60", 525, 300, 4433618.75},
+                                                        {"ntsc", 525, 285.7, 3579545.45},
+                                                        {"ntsc-j", 525, 285.7, 3579545.45},
+                                                        {"ntsc-443", 525, 285.7, 4433618.75},
+                                                        {"ntsc-50", 625, 300, 3579545.45},
+                                                        {"secam", 625, 300, 0}}));
   CAPTURE(standard);
-  test::Bench bench("parts: {cam: {type: composite_source, pattern: bars}, wfm: {type: composite_analyzer}}\n"
-                    "connect: [cam.out -> wfm.in]", {"cam.standard=" + standard});
+  test::Bench bench(
+      "parts: {cam: {type: composite_source, pattern: bars}, wfm: {type: composite_analyzer}}\n"
+      "connect: [cam.out -> wfm.in]",
+      {"cam.standard=" + standard});
   bench.run("wait 90ms");
   CHECK(bench.text("wfm.standard") == standard);
   CHECK(bench.value("wfm.lines") == lines);

@@ -10,7 +10,8 @@ namespace {
 constexpr std::array<Angle, 2> band_steps{facts_of(Standard::ntsc).subcarrier_step,
                                           facts_of(Standard::pal).subcarrier_step};
 constexpr int taps = 32;
-constexpr std::array<int, 2> half_starts{-26, -6};
+/// The two halves of the burst, and the porch just after it.
+constexpr std::array<int, 3> window_starts{-26, -6, 54};
 constexpr int lines_per_verdict = 128;
 constexpr int faintest_burst = 60;
 
@@ -28,13 +29,13 @@ constexpr Kernel kernel(Angle step, int first, double phase) {
   return weights;
 }
 
-/// By band, half of the burst, and component.
+/// By band, window and component.
 constexpr auto kernels = [] {
-  std::array<std::array<std::array<Kernel, 2>, 2>, 2> table{};
+  std::array<std::array<std::array<Kernel, 2>, 3>, 2> table{};
   for (int band = 0; band < 2; ++band) {
-    for (int half = 0; half < 2; ++half) {
-      table[band][half] = {kernel(band_steps[band], half_starts[half], 0),
-                           kernel(band_steps[band], half_starts[half], exact::pi / 2)};
+    for (int place = 0; place < 3; ++place) {
+      table[band][place] = {kernel(band_steps[band], window_starts[place], 0),
+                           kernel(band_steps[band], window_starts[place], exact::pi / 2)};
     }
   }
   return table;
@@ -53,8 +54,8 @@ int length(const std::array<int, 2>& vector) { return to_polar(vector[0], vector
 BurstPair measure_bursts(const std::int16_t* converted, std::int64_t sample) {
   BurstPair bursts;
   for (int band = 0; band < 2; ++band) {
-    const auto part = [&](int half, int component) {
-      return dot(converted + half_starts[half], kernels[band][half][component]);
+    const auto part = [&](int place, int component) {
+      return dot(converted + window_starts[place], kernels[band][place][component]);
     };
     const std::int64_t early_u = part(0, 0), early_v = part(0, 1), late_u = part(1, 0), late_v = part(1, 1);
     const Polar both = to_polar(early_u + late_u, early_v + late_v);
@@ -63,7 +64,8 @@ BurstPair measure_bursts(const std::int16_t* converted, std::int64_t sample) {
     const int excess = std::max(36 - std::countl_zero<std::uint64_t>(std::abs(along) | std::abs(across)), 0);
     const Polar turn = to_polar(along >> excess, across >> excess);
     const std::int64_t contrast = std::max(std::abs(late_u - early_u), std::abs(late_v - early_v));
-    bursts[band] = {sample, both.magnitude >> 14, both.angle, turn.angle, static_cast<int>(contrast >> 14)};
+    const Polar with_echo = to_polar(early_u + late_u + 2 * part(2, 0), early_v + late_v + 2 * part(2, 1));
+    bursts[band] = {sample, both.magnitude >> 14, both.angle, turn.angle, with_echo.angle - both.angle, static_cast<int>(contrast >> 14)};
   }
   return bursts;
 }

@@ -18,13 +18,14 @@ struct Burst {
   int amplitude = 0;        ///< peak, in converter units
   Angle phase = 0;          ///< at that sample
   Angle drift = 0;          ///< of the second half against the first, 20 samples earlier
+  Angle echo = 0;  ///< how far the burst would be turned by what rings on after it
   int contrast = 0;         ///< half the difference of the halves, roughly: large if one is inverted
 };
 
 /// At 3.58 MHz, and at 4.43 MHz.
 using BurstPair = std::array<Burst, 2>;
 
-/// `converted` points at sample number `sample`, and has 26 more on both sides.
+/// `converted` points at sample number `sample`, and has 26 more before it and 86 after.
 BurstPair measure_bursts(const std::int16_t* converted, std::int64_t sample);
 
 /// Names the colour system from the way that the burst moves from line to line, without locking to it.

@@ -102,7 +102,8 @@ void Decoder::demodulate(const SampleWindow& window, const SlicedLine& line, con
     const int centre = edge + Burst::centre;
     const BurstPair bursts = measure_bursts(&converted[centre - first], origin_ + centre);
     recognizer_.take(bursts, settings.recognition);
-    subcarrier_.take(bursts, settings.subcarrier, line_sync_.tape());
+    const auto rate_error_ppm = static_cast<int>(2'000'000 * dsp::one_sample / step - 1'000'000);
+    subcarrier_.take(bursts, settings.subcarrier, {line_sync_.tape(), rate_error_ppm});
   }
   const Carrier carrier{subcarrier_.phase_at(origin_, line.start), subcarrier_.turn_over(step),
                         facts.coding == ColorCoding::pal, subcarrier_.switched()};
@@ -132,7 +133,8 @@ void Decoder::choose_standard(const RecognitionSettings& settings) {
 
 CombSettings Decoder::comb_settings(const Settings& settings) const {
   CombSettings comb = settings.comb;
-  if (standard_ == Standard::secam) {
+  // Chroma that turns from line to line cannot be combed out of luma.
+  if (standard_ == Standard::secam || subcarrier_.astray()) {
     comb.separation = Separation::notch;
   } else if (settings.comb_only_with_burst && !subcarrier_.color()) {
     comb.separation = Separation::none;

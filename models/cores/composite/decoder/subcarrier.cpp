@@ -45,9 +45,11 @@ Angle SubcarrierLoop::phase_at(std::int64_t origin, dsp::Position position) cons
   return phase_ + step() * static_cast<Angle>(origin - sample_) + turn_over(position);
 }
 
+bool SubcarrierLoop::astray() const { return !locked_ && amplitude_ >> 8 >= nominal_sync / 16; }
+
 int SubcarrierLoop::offset_hertz() const { return offset_ / hertz(1); }
 
-void SubcarrierLoop::take(const BurstPair& bursts, const SubcarrierSettings& settings, bool tape) {
+void SubcarrierLoop::take(const BurstPair& bursts, const SubcarrierSettings& settings, LineTiming timing) {
   const Burst& burst = bursts[facts_.high_subcarrier() ? 1 : 0];
   phase_ = phase_at(burst.sample, 0);
   sample_ = burst.sample;
@@ -70,7 +72,7 @@ void SubcarrierLoop::take(const BurstPair& bursts, const SubcarrierSettings& set
     const int speed = locked_ && settings.gain_speed > 0 ? 11 - 2 * settings.gain_speed : 4;
     amplitude_ += ((burst.amplitude << 8) - amplitude_) >> (faint ? 4 : speed);
     if (!faint) steer(error, settings);
-    judge_lock(burst, faint ? degrees(90) : error, settings, tape);
+    judge_lock(burst, faint ? degrees(90) : error, settings, timing);
   }
   judge_color(settings);
 }
@@ -97,16 +99,23 @@ void SubcarrierLoop::steer(Angle error, const SubcarrierSettings& settings) {
 }
 
 void SubcarrierLoop::judge_lock(const Burst& burst, Angle error, const SubcarrierSettings& settings,
-                                bool tape) {
+                                LineTiming timing) {
   coherence_ += ((cosine_of(error) << 8) - coherence_) / 32;
   drift_ += (as_signed(burst.drift) - drift_) / 256;
-  // Seen once a line, a subcarrier that is off by a multiple of the line rate looks right: only the drift
-  // within each burst gives it away. Tape bends the burst, and noise blurs the measurement.
-  const bool clean = !tape && coherence_ > percent(99);
-  const bool aliased = std::abs(drift_) > drift_of(clean ? 12 : 60);
+  echo_ += (as_signed(burst.echo) - echo_) / 256;
   const int offset = std::abs(offset_ - settings.centre_shift * hertz(250));
-  locked_ = !aliased && (locked_ ? coherence_ > percent(50) && offset < hertz(750)
+  locked_ = !aliased(timing) && (locked_ ? coherence_ > percent(50) && offset < hertz(750)
                                  : coherence_ > percent(75) && offset < hertz(700));
+}
+
+/// Seen once a line, a subcarrier that is off by a multiple of the line rate, or in PAL by half of it, looks
+/// right. Only the drift within each burst gives it away, and tape, noise and echoes make some drift too.
+bool SubcarrierLoop::aliased(LineTiming timing) const {
+  const bool clean = !timing.tape && coherence_ > percent(99);
+  if (std::abs(drift_) > drift_of(clean ? 12 : 60) + 2 * std::abs(echo_)) return true;
+  // Less is enough when the line rate is off in proportion, as when a recording is played too fast.
+  const std::int64_t in_proportion = std::int64_t{facts_.subcarrier_step} * 20 * timing.rate_error_ppm / 1'000'000;
+  return std::abs(in_proportion) > drift_of(7) && 2 * std::abs(drift_ - in_proportion) < std::abs(in_proportion);
 }
 
 void SubcarrierLoop::judge_color(const SubcarrierSettings& settings) {

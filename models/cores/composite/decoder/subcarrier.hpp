@@ -24,6 +24,12 @@ class ColorStripes {
   int irregular_groups_ = 0;
 };
 
+/// What the line PLL knows that bears on the subcarrier.
+struct LineTiming {
+  bool tape = false;
+  int rate_error_ppm = 0;
+};
+
 /// The burst PLL, PAL switch, automatic chroma gain and colour killer. The oscillator runs on the sample
 /// clock, not on the line, so line rate and subcarrier frequency may be off independently.
 class SubcarrierLoop {
@@ -32,7 +38,7 @@ class SubcarrierLoop {
 
   explicit SubcarrierLoop(Standard standard = Standard::ntsc) : facts_(facts_of(standard)) {}
 
-  void take(const BurstPair& bursts, const SubcarrierSettings& settings, bool tape);
+  void take(const BurstPair& bursts, const SubcarrierSettings& settings, LineTiming timing);
 
   /// The oscillator at `position` samples after sample number `origin`.
   Angle phase_at(std::int64_t origin, dsp::Position position) const;
@@ -41,6 +47,8 @@ class SubcarrierLoop {
   /// On this line V is inverted.
   bool switched() const { return switched_; }
   bool locked() const { return locked_; }
+  /// There is a burst, of an eighth of its usual size or more, that the loop does not follow.
+  bool astray() const;
   bool color() const { return color_; }
   int gain() const { return gain_; }
   int offset_hertz() const;
@@ -49,7 +57,8 @@ class SubcarrierLoop {
  private:
   void identify(Angle phase, const SubcarrierSettings& settings);
   void steer(Angle error, const SubcarrierSettings& settings);
-  void judge_lock(const Burst& burst, Angle error, const SubcarrierSettings& settings, bool tape);
+  void judge_lock(const Burst& burst, Angle error, const SubcarrierSettings& settings, LineTiming timing);
+  bool aliased(LineTiming timing) const;
   void judge_color(const SubcarrierSettings& settings);
   Angle step() const;
 
@@ -63,6 +72,7 @@ class SubcarrierLoop {
   int amplitude_ = 0;  ///< with 8 fraction bits, like the next two
   int coherence_ = 0;
   std::int64_t drift_ = 0;
+  std::int64_t echo_ = 0;
   int skipped_lines_ = 0;
   bool locked_ = false;
   bool color_ = false;
