@@ -190,8 +190,9 @@ TEST_CASE("The TW2960 holds the datasheet's range of line rate and subcarrier", 
 
 TEST_CASE("The TW2960 kills colour that it cannot lock to", "[tw2960]") {
   const std::string standard = GENERATE("pal", "ntsc-j");
-  const std::string fault = GENERATE("subcarrier_offset: 1500", "subcarrier_offset: -5000",
-                                     "subcarrier_offset: 15700", "subcarrier_offset: 100000", "ppm: 1762", "burst: false");
+  const std::string fault =
+      GENERATE("subcarrier_offset: 1500", "subcarrier_offset: -5000", "subcarrier_offset: 15700",
+               "subcarrier_offset: 100000", "ppm: 1762", "burst: false");
   CAPTURE(standard, fault);
   Bench bench(rig(camera("standard: " + standard + ", " + fault)));
   bench.run("wait 160ms");

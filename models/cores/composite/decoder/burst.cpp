@@ -35,7 +35,7 @@ constexpr auto kernels = [] {
   for (int band = 0; band < 2; ++band) {
     for (int place = 0; place < 3; ++place) {
       table[band][place] = {kernel(band_steps[band], window_starts[place], 0),
-                           kernel(band_steps[band], window_starts[place], exact::pi / 2)};
+                            kernel(band_steps[band], window_starts[place], exact::pi / 2)};
     }
   }
   return table;
@@ -65,7 +65,8 @@ BurstPair measure_bursts(const std::int16_t* converted, std::int64_t sample) {
     const Polar turn = to_polar(along >> excess, across >> excess);
     const std::int64_t contrast = std::max(std::abs(late_u - early_u), std::abs(late_v - early_v));
     const Polar with_echo = to_polar(early_u + late_u + 2 * part(2, 0), early_v + late_v + 2 * part(2, 1));
-    bursts[band] = {sample, both.magnitude >> 14, both.angle, turn.angle, with_echo.angle - both.angle, static_cast<int>(contrast >> 14)};
+    bursts[band] = {sample,     both.magnitude >> 14,         both.angle,
+                    turn.angle, with_echo.angle - both.angle, static_cast<int>(contrast >> 14)};
   }
   return bursts;
 }

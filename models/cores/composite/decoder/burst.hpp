@@ -18,7 +18,7 @@ struct Burst {
   int amplitude = 0;        ///< peak, in converter units
   Angle phase = 0;          ///< at that sample
   Angle drift = 0;          ///< of the second half against the first, 20 samples earlier
-  Angle echo = 0;  ///< how far the burst would be turned by what rings on after it
+  Angle echo = 0;           ///< how far the burst would be turned by what rings on after it
   int contrast = 0;         ///< half the difference of the halves, roughly: large if one is inverted
 };
 

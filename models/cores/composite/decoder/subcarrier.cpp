@@ -105,7 +105,7 @@ void SubcarrierLoop::judge_lock(const Burst& burst, Angle error, const Subcarrie
   echo_ += (as_signed(burst.echo) - echo_) / 256;
   const int offset = std::abs(offset_ - settings.centre_shift * hertz(250));
   locked_ = !aliased(timing) && (locked_ ? coherence_ > percent(50) && offset < hertz(750)
-                                 : coherence_ > percent(75) && offset < hertz(700));
+                                         : coherence_ > percent(75) && offset < hertz(700));
 }
 
 /// Seen once a line, a subcarrier that is off by a multiple of the line rate, or in PAL by half of it, looks
@@ -114,8 +114,10 @@ bool SubcarrierLoop::aliased(LineTiming timing) const {
   const bool clean = !timing.tape && coherence_ > percent(99);
   if (std::abs(drift_) > drift_of(clean ? 12 : 60) + 2 * std::abs(echo_)) return true;
   // Less is enough when the line rate is off in proportion, as when a recording is played too fast.
-  const std::int64_t in_proportion = std::int64_t{facts_.subcarrier_step} * 20 * timing.rate_error_ppm / 1'000'000;
-  return std::abs(in_proportion) > drift_of(7) && 2 * std::abs(drift_ - in_proportion) < std::abs(in_proportion);
+  const std::int64_t in_proportion =
+      std::int64_t{facts_.subcarrier_step} * 20 * timing.rate_error_ppm / 1'000'000;
+  return std::abs(in_proportion) > drift_of(7) &&
+         2 * std::abs(drift_ - in_proportion) < std::abs(in_proportion);
 }
 
 void SubcarrierLoop::judge_color(const SubcarrierSettings& settings) {
