@@ -34,6 +34,16 @@ std::pair<int, int> parse_size(std::string_view text) {
   return {side(0), side(1)};
 }
 
+// A receiver that gives 480 rows of a 486-row picture has cropped it, not scaled it.
+Picture rows_received(const Picture& sent, int height) {
+  if (sent.height() != 486 || height != 480) return sent;
+  Picture cropped(sent.width(), height, sent.sampling());
+  for (int plane = 0; plane < 3; ++plane) {
+    std::copy_n(sent.row(plane, 4).data(), cropped.plane(plane).size(), cropped.plane(plane).begin());
+  }
+  return cropped;
+}
+
 struct Shift {
   int x = 0;
   int y = 0;
@@ -191,7 +201,8 @@ void PictureComparison::start() const {
 
 Picture PictureComparison::reference(const Subject& subject, std::uint64_t index) const {
   const Picture& seen = *subject.picture;
-  Picture sent = video::fit(frames_->frame(index), 1, seen.width(), seen.height(), video::Fit::stretch);
+  Picture sent = video::fit(rows_received(frames_->frame(index), seen.height()), 1, seen.width(),
+                            seen.height(), video::Fit::stretch);
   for (int plane = 0; plane < 3 && subject.bits == 8; ++plane) {
     for (std::uint16_t& sample : sent.plane(plane)) {
       sample = seen.sampling() == Sampling::rgb ? video::widen_full_range(sample >> 2) : sample & ~3;
@@ -205,13 +216,17 @@ std::uint64_t PictureComparison::best_frame(const Subject& subject, int shift_x,
   const std::uint64_t end = subject.frames_so_far + 1;
   const std::uint64_t period = frames_->period() == 0 ? frames_searched : frames_->period();
   if (period == 1) return 0;
-  const Picture seen = video::fit(*subject.picture, 1, format_.width, format_.height, video::Fit::stretch);
-  const Shift shift{shift_x * format_.width / subject.picture->width(),
-                    shift_y * format_.height / subject.picture->height()};
+  const Picture& whole = *subject.picture;
+  const auto candidate = [&](std::uint64_t index) {
+    return rows_received(frames_->frame(index), whole.height());
+  };
+  const std::uint64_t first = end - std::min({end, period, frames_searched});
+  const Picture seen = video::fit(whole, 1, format_.width, candidate(first).height(), video::Fit::stretch);
+  const Shift shift{shift_x * seen.width() / whole.width(), shift_y * seen.height() / whole.height()};
   const Shift border{std::abs(shift.x), std::abs(shift.y)};
   std::pair best{std::numeric_limits<std::uint64_t>::max(), end};
-  for (std::uint64_t index = end - std::min({end, period, frames_searched}); index < end; ++index) {
-    best = std::min(best, {rough_error(seen, frames_->frame(index), shift, border, 3), index});
+  for (std::uint64_t index = first; index < end; ++index) {
+    best = std::min(best, {rough_error(seen, candidate(index), shift, border, 3), index});
   }
   return best.second;
 }

@@ -65,7 +65,7 @@ TEST_CASE("Four unrelated cameras share one bus of the TW2960", "[tw2960]") {
     CHECK(field[100].cb(480) == Approx(colors[channel][1]).margin(2));
     CHECK(field[100].cr(480) == Approx(colors[channel][2]).margin(2));
   }
-  CHECK(bench.warnings() == "");
+  CHECK_THAT(bench.warnings(), Catch::Equals(""));
 }
 
 TEST_CASE("The TW2960 multiplexes two channels, with IDs in the blanking and no-video codes", "[tw2960]") {
@@ -87,7 +87,7 @@ TEST_CASE("The TW2960 multiplexes two channels, with IDs in the blanking and no-
   CHECK(second[line.start + 5] == 0x15);
   CHECK(line.length == 2288);
   CHECK(line.cb(100) == 212);
-  CHECK(bench.warnings() == "");
+  CHECK_THAT(bench.warnings(), Catch::Equals(""));
 }
 
 TEST_CASE("The TW2960's F and V flags can be those of BT.656", "[tw2960]") {

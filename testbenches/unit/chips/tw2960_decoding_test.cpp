@@ -100,7 +100,7 @@ TEST_CASE("The TW2960 locks to hacktv within 15 fields and names its standards",
     }));
     CHECK(bar_error(field, 1, 1, mode != "secam") <= (mode == "secam" ? 12 : 2));
   }
-  CHECK(bench.warnings() == "");
+  CHECK_THAT(bench.warnings(), Catch::Equals(""));
 }
 
 TEST_CASE("The TW2960 holds hacktv's picture through bad cables", "[tw2960]") {
@@ -143,7 +143,7 @@ TEST_CASE("The TW2960 decodes every standard, detected or forced", "[tw2960]") {
   CHECK(bench.value("dec.STDNOW_1") == code);
   CHECK(status(bench) == locked_in_color);
   CHECK(bar_error(take_fields(bench).back()) <= 2);
-  CHECK(bench.warnings() == "");
+  CHECK_THAT(bench.warnings(), Catch::Equals(""));
 }
 
 TEST_CASE("The TW2960 decodes what the PNX8510 encodes", "[tw2960]") {
@@ -168,7 +168,7 @@ steps: |
   CHECK(bench.value("dec.STDNOW_1") == code);
   CHECK(status(bench) == (code == 2 ? 0x4A : locked_in_color));
   CHECK(bar_error(take_fields(bench).back(), 4, 8, code != 2) <= 2);
-  CHECK(bench.warnings() == "");
+  CHECK_THAT(bench.warnings(), Catch::Equals(""));
 }
 
 TEST_CASE("The TW2960 holds the datasheet's range of line rate and subcarrier", "[tw2960]") {
@@ -244,7 +244,7 @@ TEST_CASE("The TW2960's status and IRQ follow a pulled plug and a change of stan
     bench.run(fmt::format("set cam.standard {}\nwait 200ms\nexpect dec.STDNOW_1 == {}", name, code));
     if (code != 2) CHECK(bar_error(take_fields(bench).back()) <= 2);
   }
-  CHECK(bench.warnings() == "");
+  CHECK_THAT(bench.warnings(), Catch::Equals(""));
 }
 
 TEST_CASE("Fields of 262 and 312 lines do not roll on the TW2960", "[tw2960]") {
