@@ -68,7 +68,7 @@ std::string hacktv(const test::Scratch& scratch, const std::string& mode, int ra
                    const std::string& input) {
   const std::string file = scratch.path(mode + ".s16");
   const bool fifty = mode == "pal" || mode == "secam";
-  const auto bytes = std::int64_t{rate} / 2250 * (fifty ? 360 : 300.3) * 2;
+  const auto bytes = std::round(rate / 2250.0 * (fifty ? 360 : 300.3)) * 2;
   test::shell(fmt::format("hacktv -m {} -s {} -t int16 -o file:- {} | head -c {:.0f} > {}", mode, rate, input,
                           bytes, file));
   return fmt::format("type: player, file: {}, rate: {}Hz, loop: true, sample: s16, scale: 0.000030518", file,
