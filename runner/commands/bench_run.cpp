@@ -122,7 +122,7 @@ int run_bench(const Arguments& arguments, Console& console, const std::function<
     console.print(fmt::format("Interrupted at {}; unfinished files were dropped\nReport: {}/report.html",
                               format_time(session.board().now()), session.options().out_folder));
     return 128 + interruption.signal;
-  } catch (const Error& error) {
+  } catch (const std::exception& error) {
     if (session.board().now() > 0) report::write_what_fits(session, {console.elapsed_s(), error.what()});
     throw;
   }

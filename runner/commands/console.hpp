@@ -8,7 +8,7 @@
 
 namespace vboard::commands {
 
-/// Thrown after Ctrl-C or SIGTERM.
+/// Thrown after Ctrl-C, SIGTERM, SIGHUP or SIGPIPE.
 class Interrupted : public std::runtime_error {
  public:
   explicit Interrupted(int signal_number) : runtime_error("interrupted by a signal"), signal(signal_number) {}

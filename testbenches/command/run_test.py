@@ -120,7 +120,7 @@ class RunTest(CommandTest):
 
     def test_an_interrupted_run_says_so_and_leaves_only_whole_files(self) -> None:
         self.write("a.yaml", CLOCK + "  record osc.out whole.bin for 1us\n  record osc.out cut.bin.xz\n  wait 1000s")
-        for number in signal.SIGINT, signal.SIGTERM:
+        for number in signal.SIGINT, signal.SIGTERM, signal.SIGPIPE:
             run = subprocess.Popen([VBOARD, "run", "a.yaml", "--out", "out"], cwd=self.folder, stdout=subprocess.PIPE)
             self.addCleanup(run.kill)
             mark = self.folder / "out/whole.bin.json"

@@ -192,8 +192,11 @@ void StreamSocket::transport(int /*initiator*/, tlm::tlm_generic_payload& payloa
     const auto known = [&](const Board::Net& net) {
       return net.from == extension->origin && net.to == &port_;
     };
-    if (std::none_of(board_.nets().begin(), board_.nets().end(), known))
-      board_.connect(*extension->origin, port_);
+    if (std::any_of(board_.nets().begin(), board_.nets().end(), known)) return;
+    if (port_.owner().started()) {
+      throw Error("the board was run before its sockets were bound: call sc_start(SC_ZERO_TIME) first");
+    }
+    board_.connect(*extension->origin, port_);
     return;
   }
   const RawBurst burst = burst_in(payload);

@@ -153,6 +153,20 @@ TEST_CASE("A user's module may stand between two parts, and look at the board me
   CHECK(sink.part().data == Bytes{0xFE, 0xFD, 0xFC, 0xFE, 0xFD});
 }
 
+TEST_CASE("The board runs from sc_main, but not before SystemC has bound its sockets", "[systemc]") {
+  Simulation simulation;
+  Model<tw6872::Tw6872> tx("tx", simulation.platform);
+  Model<test::Capture<std::uint8_t>> sink("sink", simulation.platform);
+  tx.output("sdo").bind(sink.input("in"));
+  if (GENERATE(true, false)) {
+    CHECK_THROWS_WITH(simulation.platform.board().run_for(microsecond), Contains("call sc_start"));
+    return;
+  }
+  sc_core::sc_start(sc_core::SC_ZERO_TIME);
+  CHECK(simulation.platform.board().transfer(0, {{0x68}}).status == I2cStatus::ok);
+  CHECK(present() == 110 * microsecond);
+}
+
 /// Sends a stream out to pins and back in, and returns the times of the first rising edges of its clock.
 template <class Element, class Pin>
 Times round_trip(Layout layout, Ratio rate, const PinClock& clock, std::uint32_t mask,
