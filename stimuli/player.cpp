@@ -159,7 +159,7 @@ void Player::load() {
   const std::optional<RecordingInfo> info = read_recording_info(*file_);
   const bool scaled = sample_.given() || scale_.given() || offset_.given();
   if (out_.layout().signal == Signal::any)
-    out_.set_layout(info ? info->layout : scaled ? Signal::analog : Layout::bus(8));
+    out_.set_layout(info ? info->layout : scaled || shape_.given() ? Signal::analog : Layout::bus(8));
   const Layout& layout = out_.layout();
   const bool analog = layout.signal == Signal::analog;
   if (info && info->layout.signal != layout.signal) {

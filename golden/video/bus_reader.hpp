@@ -139,6 +139,7 @@ class PixelReader : public BusReader {
     std::int64_t field_line = 0;
     Time field_time = 0;
     bool began_mid_line = false;
+    bool extra_blank_line = false;  ///< this field began in mid-line, and the last did not
     bool field_pin = false;
     bool has_rows = false;
     bool de_changed = false;

@@ -107,7 +107,7 @@ void PixelReader::hsync_edge(bool level) {
   }
   if (!state.de_idle && state.window) {
     const Window& window = *state.window;
-    const std::int64_t row = state.line - state.field_line - window.top - (state.began_mid_line ? 1 : 0);
+    const std::int64_t row = state.line - state.field_line - window.top - (state.extra_blank_line ? 1 : 0);
     if (row >= 0 && row < window.rows) {
       row_.resize(window.left + window.width);
       store_row(std::span(row_).subspan(window.left), window.left);
@@ -149,6 +149,7 @@ void PixelReader::vsync_edge(bool level, std::uint32_t flags, Time at) {
   state.field_start = state.clocks;
   state.field_time = at;
   state.field_line = line;
+  state.extra_blank_line = mid_line && !state.began_mid_line;
   state.began_mid_line = mid_line;
   state.has_rows = false;
   state.de_idle =

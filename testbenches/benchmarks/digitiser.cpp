@@ -6,22 +6,19 @@
 #include "vboard/kernel/error.hpp"
 #include "vboard/runner/benchmark.hpp"
 #include "vboard/stimuli/vga/vga_source.hpp"
+#include "vboard/testbenches/benchmarks/drain.hpp"
 #include "vboard/testbenches/unit/support/stream_parts.hpp"
 
 namespace vboard {
 namespace {
 
+using benchmark::Drain;
 using benchmark::Result;
 
 constexpr Time round_time = 50 * millisecond;
 constexpr int line_pixels = 2160;
 constexpr int frame_lines = 1250;
 constexpr std::array wires = {"r", "g", "b", "hsync", "vsync"};
-
-/// Takes a stream and does nothing with it, so that its sender must make it.
-struct Drain : BurstSink {
-  void receive(const RawBurst& /*burst*/) override {}
-};
 
 enum class Input { held, band_limited, live };
 

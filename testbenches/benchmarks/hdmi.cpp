@@ -5,12 +5,14 @@
 #include "vboard/rtl_bridge/lockstep.hpp"
 #include "vboard/runner/benchmark.hpp"
 #include "vboard/stimuli/hdmi/hdmi_source.hpp"
+#include "vboard/testbenches/benchmarks/drain.hpp"
 #include "vboard/testbenches/unit/support/stream_parts.hpp"
 
 namespace vboard {
 namespace {
 
 using benchmark::clocks_per_second;
+using benchmark::Drain;
 using benchmark::Result;
 using Words = std::vector<std::uint32_t>;
 
@@ -18,11 +20,6 @@ constexpr std::uint64_t rate_hz = 148'500'000;
 /// Three frames hold a whole number of audio samples and of clock packets, so they loop without a seam.
 constexpr Time recorded = 50 * millisecond;
 constexpr std::uint64_t recorded_clocks = rate_hz / 20;
-
-/// Takes a stream and does nothing with it, so that its sender must make it.
-struct Drain : BurstSink {
-  void receive(const RawBurst& /*burst*/) override {}
-};
 
 Part& add_source(Board& board) {
   Part& source = board.add<stimuli::HdmiSource>("src");

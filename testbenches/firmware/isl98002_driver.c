@@ -83,6 +83,7 @@ static void select_sync(const struct chip* afe, enum sync sync) {
   CHIP_SET(afe, ISL98002_COAST_POLARITY, sync == separate && CHIP_GET(afe, ISL98002_VSYNC_POLARITY));
   CHIP_SET(afe, ISL98002_SYNC_TYPE, sync != separate);
   CHIP_SET(afe, ISL98002_CSYNC_SOURCE, sync == composite);
+  CHIP_SET(afe, ISL98002_VSYNCOUT_MODE, 1); /* rises in the line where VSYNC begins, in every mode */
   /* A line of tri-level sync begins as the negative half ends, and black follows the positive half. */
   CHIP_SET(afe, ISL98002_LOCK_EDGE, sync != tri_level);
   CHIP_SET(afe, ISL98002_CLAMP_START, sync == tri_level ? 64 : 12);

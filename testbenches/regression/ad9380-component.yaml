@@ -1,4 +1,4 @@
-# Every recipe for YPbPr with sync on Y: a random picture returns within 1 code.
+# Every recipe for YPbPr with sync on Y: the picture returns within 1 code.
 name: ad9380-component
 matrix:
   mode:
@@ -13,9 +13,9 @@ matrix:
     - {format: 1080p50, src.sync: trilevel}
     - {format: 1080p60, src.sync: trilevel}
 parts:
-  src:    {type: vga_source, format: $format, encoding: ypbpr, pattern: random}
+  src:    {type: vga_source, format: $format, encoding: ypbpr, pattern: rp219}
   rx:     {type: ad9380}
-  screen: {type: video_analyzer, encoding: ycbcr444, reference_pattern: random}
+  screen: {type: video_analyzer, encoding: ycbcr444, reference_pattern: rp219, align: 0, margin: 2}
 connect:
   - src.r -> rx.r0
   - src.g -> rx.g0

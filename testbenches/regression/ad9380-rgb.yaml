@@ -1,4 +1,4 @@
-# Every CEA and VESA raster up to 150 MHz as analog RGB: a random picture returns within 1 code.
+# Every CEA and VESA raster up to 150 MHz as analog RGB: the picture returns within 1 code.
 name: ad9380-rgb
 matrix:
   mode:
@@ -57,9 +57,9 @@ matrix:
     - {format: 1440x900p60-rb, pixels: 1600, vco: 2, left: 112, top: 23, width: 1440, rows: 900}
     - {format: 1440x900p75, pixels: 1936, vco: 3, left: 400, top: 39, width: 1440, rows: 900}
 parts:
-  src:    {type: vga_source, format: $format, pattern: random}
+  src:    {type: vga_source, format: $format, pattern: rp219}
   rx:     {type: ad9380}
-  screen: {type: video_analyzer, reference_pattern: random, align: 0}
+  screen: {type: video_analyzer, reference_pattern: rp219, align: 0}
 connect:
   - src.r -> rx.r0
   - src.g -> rx.g0

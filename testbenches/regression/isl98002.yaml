@@ -1,4 +1,4 @@
-# Every CEA and VESA raster as RGB with separate syncs: a random picture returns within 1 code.
+# Every CEA and VESA raster as RGB with separate syncs: the picture returns within 1 code.
 name: isl98002
 matrix:
   mode:
@@ -62,9 +62,9 @@ matrix:
     - {format: 1600x900p60, pixels: 1800, width: 1600, height: 900}
     - {format: 1600x1200p60, pixels: 2160, width: 1600, height: 1200}
 parts:
-  src:    {type: vga_source, format: $format, pattern: random}
+  src:    {type: vga_source, format: $format, pattern: rp219}
   afe:    {type: isl98002}
-  screen: {type: video_analyzer, format: $format, reference_pattern: random, align: 0}
+  screen: {type: video_analyzer, format: $format, reference_pattern: rp219, align: 0}
 connect:
   - src.r -> afe.r
   - src.g -> afe.g

@@ -16,6 +16,10 @@ constexpr int last_status_register = 0x5B;
 /// Time for a driver that polls to notice what the link now carries.
 constexpr Time polling_grace = 20 * millisecond;
 
+constexpr Time supervision_after(Time time) {
+  return (time / Ad9380::supervision_period + 1) * Ad9380::supervision_period;
+}
+
 void update(Fault& fault, Time at, const std::string& problem) {
   fault.update(!problem.empty(), at, [&] { return problem; });
 }
@@ -62,7 +66,7 @@ void Ad9380::reset() {
   output_.reset();
   analog_.reset();
   digital_.reset(now());
-  next_supervision_ = (now() / supervision_period + 1) * supervision_period;
+  next_supervision_ = supervision_after(now());
   configure(now());
 }
 
@@ -104,13 +108,16 @@ void Ad9380::advance(Time from, Time until) {
     const Time end = std::min(until, next_supervision_);
     analog_.digitise(end);
     digital_.advance(end);
-    if (end == next_supervision_) supervise(end);
+    if (end == next_supervision_) {
+      supervise(end);
+      // With no input it would choose the same each time.
+      next_supervision_ = supervision_after(digital_.silent(end) && analog_.silent() ? until : end);
+    }
     from = end;
   }
 }
 
 void Ad9380::supervise(Time at) {
-  next_supervision_ += supervision_period;
   if (wanted_interface() != interface_ || wants_seek_mode() != seeking_) {
     configure(at);
   } else {

@@ -8,6 +8,9 @@
 namespace vboard::ad9380 {
 namespace {
 
+using digitiser::color_names;
+using digitiser::millivolts;
+
 constexpr int divider_msb = 0x01;
 constexpr int divider_lsb = 0x02;
 constexpr int least_divider = 221;
@@ -21,9 +24,6 @@ constexpr double clamp_seconds = 345e-9;
 constexpr int clamp_latency = 6;
 /// The offset loop reads the converter's output, which is this many pixels behind the clamp.
 constexpr int converter_latency = 10;
-constexpr sync::Triple<std::string_view> color_names{"RED", "GREEN", "BLUE"};
-
-constexpr int millivolts(int count) { return count * counts_per_volt / 1000; }
 
 constexpr digitiser::Monitor::Names names{
     "PLL_DIV",   "0x01", "0x02", "CLAMP_PLACEMENT", "PRECOAST", "POSTCOAST", "PLL_SYNC_FILTER = 1",

@@ -42,6 +42,8 @@ class DigitalInput {
   bool has_clock() const { return last_edge_ != never; }
   /// Whether a transmitter is sending, even if the chip cannot tell. For diagnostics only.
   bool offered_clock(Time at) const { return at <= offered_until_; }
+  /// There is no clock at `at`, and none in the rest of this step.
+  bool silent(Time at) const { return !has_clock() && !offered_clock(at) && tmds_.next_edge() == never; }
   double clock_hz() const { return has_clock() ? clock_.hertz() : 0; }
   bool has_video() const { return receiver_.de_detected(); }
   /// Whether `encoding` can be trusted: an AVI InfoFrame has named it, or none is coming.

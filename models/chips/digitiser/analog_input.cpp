@@ -63,6 +63,7 @@ void AnalogInput::set_amplifier(const sync::Amplifier& amplifier) {
 }
 
 void AnalogInput::receive(Time until, std::vector<LookAhead>& look_aheads) {
+  if (silent()) return;
   while (const Burst<std::int16_t> burst = port_.take(until)) {
     if (pieces_.empty() || pieces_.back().silent_from != never || pieces_.back().clock != burst.clock ||
         pieces_.back().waveform != burst.waveform || next_cycle_ != burst.first) {

@@ -33,6 +33,8 @@ class AnalogInput {
   /// Takes the samples before `until`, and notes the look-ahead of each signal that begins.
   void receive(Time until, std::vector<LookAhead>& look_aheads);
   void forget_before(Time time);
+  /// No signal is remembered, and none arrives in this step.
+  bool silent() const { return pieces_.empty() && port_.next_edge() == never; }
 
   /// The signal at the edges of cycles `first` to `first` + out.size() - 1.
   void sample(const ClockSegment& clock, Cycle first, std::span<std::int16_t> out) const;

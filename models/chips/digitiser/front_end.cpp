@@ -280,6 +280,11 @@ void FrontEnd::hold_black() {
   }
 }
 
+bool FrontEnd::silent() const {
+  return std::all_of(sync_pins_.begin(), sync_pins_.end(),
+                     [](const SyncInput* pin) { return pin->silent() && pin->next_event() == never; });
+}
+
 bool FrontEnd::coasting() const {
   return settings_.external_coast.value_or(processor_.coasting(time_) != settings_.inverted_coast);
 }

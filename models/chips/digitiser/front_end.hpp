@@ -14,6 +14,11 @@
 
 namespace vboard::digitiser {
 
+/// As the registers of both chips begin.
+inline constexpr sync::Triple<std::string_view> color_names{"RED", "GREEN", "BLUE"};
+
+constexpr int millivolts(int count) { return count * counts_per_volt / 1000; }
+
 /// The six pins of one input.
 struct Connector {
   Connector(Part& chip, const std::string& suffix);
@@ -77,6 +82,8 @@ class FrontEnd : private PixelPath::Listener {
   const Monitor& monitor() const { return monitor_; }
   Time time() const { return time_; }
   Time delay() const { return delay_; }
+  /// No sync pin is active, and none can become so in the rest of this step.
+  bool silent() const;
   bool coasting() const;
   bool locked() const;
   double pixel_rate_hz() const { return path_.running() ? path_.clock().hertz() : 0; }

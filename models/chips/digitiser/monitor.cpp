@@ -22,8 +22,6 @@ constexpr Time sweeping_grace = 60 * millisecond;
 /// Stray pulses farther from VSYNC are no matter for coast.
 constexpr int vertical_interval_lines = 24;
 
-constexpr int millivolts(int count) { return count * counts_per_volt / 1000; }
-
 bool is_standard_line(double pixels, double line_rate_hz) {
   return std::any_of(video::timings().begin(), video::timings().end(), [&](const video::Timing& mode) {
     return mode.clocks_per_line() == pixels &&

@@ -27,7 +27,7 @@ class PixelPath {
   };
 
   /// With nothing listening, only so many pixels before each stop are converted: enough to fill a pipeline.
-  static constexpr int unheard_pixels = 16;
+  static constexpr int unheard_pixels = 32;
 
   explicit PixelPath(Listener& listener) : listener_(listener) {}
 

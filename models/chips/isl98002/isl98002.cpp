@@ -10,6 +10,9 @@
 namespace vboard::isl98002 {
 namespace {
 
+using digitiser::color_names;
+using digitiser::millivolts;
+
 constexpr int htotal_msb = 0x0E;
 constexpr int htotal_lsb = 0x0F;
 constexpr int least_htotal = 0x200;
@@ -17,9 +20,6 @@ constexpr int vcr_tuning = 0x4C;
 /// With no clamp pulse, gain and offset are applied after this long.
 constexpr Time latch_timeout = 100 * millisecond;
 constexpr std::array<double, 8> bandwidths_hz{100e6, 130e6, 180e6, 240e6, 320e6, 430e6, 580e6, 780e6};
-constexpr sync::Triple<std::string_view> color_names{"RED", "GREEN", "BLUE"};
-
-constexpr int millivolts(int count) { return count * counts_per_volt / 1000; }
 
 constexpr digitiser::Monitor::Names names{"HTOTAL",
                                           "0x0E",

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstdlib>
+#include <cstring>
 
 #include "vboard/cores/dsp/fir.hpp"
 #include "vboard/cores/dsp/phase_table.hpp"
@@ -72,6 +73,30 @@ std::size_t interpolate_vectors(const PhaseTable& table, const std::int16_t* in,
              : interpolate_rows<0>(table, in, position, step, out);
 }
 
+/// A FIR of an even number of taps at every second sample, which is what a multiply-add of neighbouring
+/// lanes gives. Returns how many outputs it wrote.
+std::size_t decimate_vectors(const std::int16_t* in, std::span<const std::int16_t> taps,
+                             std::span<std::int16_t> out) {
+  const hn::ScalableTag<std::int16_t> narrow;
+  const hn::RepartitionToWide<decltype(narrow)> wide;
+  const hn::Rebind<std::int16_t, decltype(wide)> results;
+  const std::size_t lanes = hn::Lanes(wide);
+  if (out.size() < lanes) return 0;
+  for (std::size_t done = 0; done < out.size(); done += lanes) {
+    const std::size_t n = std::min(done, out.size() - lanes);
+    auto sum = hn::Zero(wide), rest = sum;
+    for (std::size_t k = 0; k < taps.size(); k += 2) {
+      std::int32_t pair = 0;
+      std::memcpy(&pair, &taps[k], sizeof pair);
+      sum = hn::ReorderWidenMulAccumulate(wide, hn::LoadU(narrow, in + 2 * n + k),
+                                          hn::BitCast(narrow, hn::Set(wide, pair)), sum, rest);
+    }
+    const auto rounded = hn::Add(hn::RearrangeToOddPlusEven(sum, rest), hn::Set(wide, 1 << (tap_bits - 1)));
+    hn::StoreU(hn::DemoteTo(results, hn::ShiftRight<tap_bits>(rounded)), results, &out[n]);
+  }
+  return out.size();
+}
+
 }  // namespace vboard::dsp::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -79,6 +104,7 @@ HWY_AFTER_NAMESPACE();
 namespace vboard::dsp {
 
 HWY_EXPORT(interpolate_vectors);
+HWY_EXPORT(decimate_vectors);
 
 namespace {
 
@@ -103,10 +129,12 @@ void interpolate(const PhaseTable& table, const std::int16_t* in, Position posit
   }
 }
 
-/// A receiver locked to its source stays on one row for long runs, and each run is a plain FIR.
+/// A receiver locked to its source stays on one row for long runs, and each run is a plain FIR. It
+/// takes every sample, or every second.
 void interpolate_locked(const PhaseTable& table, const std::int16_t* in, Position position, Position step,
                         std::span<std::int16_t> out) {
-  const Position drift = step - one_sample;
+  const std::size_t stride = step > 3 * one_sample / 2 ? 2 : 1;
+  const Position drift = step - static_cast<Position>(stride) * one_sample;
   while (!out.empty()) {
     const Position within = position & (one_phase - 1);
     const Position room = drift > 0 ? one_phase - 1 - within : within;
@@ -114,10 +142,13 @@ void interpolate_locked(const PhaseTable& table, const std::int16_t* in, Positio
         drift == 0 ? out.size() : std::min<std::size_t>(out.size(), room / std::abs(drift) + 1);
     const std::int16_t* const row = table.row(phase_of(position));
     std::span taps(row, table.width);
-    while (taps.front() == 0) taps = taps.subspan(1);
-    while (taps.back() == 0) taps = taps.first(taps.size() - 1);
+    while (taps[0] == 0 && taps[stride - 1] == 0) taps = taps.subspan(stride);
+    while (taps.back() == 0 && taps[taps.size() - stride] == 0) taps = taps.first(taps.size() - stride);
     const std::int16_t* samples = in + (position >> position_bits) + (taps.data() - row);
-    if (taps.size() == 1) {
+    if (stride == 2) {
+      const std::size_t done = HWY_DYNAMIC_DISPATCH(decimate_vectors)(samples, taps, out.first(run));
+      interpolate(table, in, position, step, out.first(run - done));
+    } else if (taps.size() == 1) {
       std::copy_n(samples, run, out.begin());
     } else {
       correlate(samples, taps, tap_bits, out.first(run));
@@ -175,7 +206,8 @@ void Resampler::sample(const std::int16_t* in, Position first, Position step,
   first += one_phase / 2;
   if (!simd::enabled() || out.size() < 4) return interpolate(*table_, in, first, step, out);
   constexpr Position shortest_useful_run = 64;
-  if (std::abs(step - one_sample) < one_phase / shortest_useful_run) {
+  if (std::min(std::abs(step - one_sample), std::abs(step - 2 * one_sample)) <
+      one_phase / shortest_useful_run) {
     return interpolate_locked(*table_, in, first, step, out);
   }
   const std::size_t done = HWY_DYNAMIC_DISPATCH(interpolate_vectors)(*table_, in, first, step, out);

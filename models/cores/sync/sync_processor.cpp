@@ -66,7 +66,7 @@ void SyncProcessor::plan() {
 Separator::Thresholds SyncProcessor::thresholds() const {
   if (const int fixed = settings_.separator_threshold; fixed >= 0) return {fixed, fixed};
   const int line = static_cast<int>(std::min<Time>(filter_.period() / separator_tick, 510));
-  return {line / 4, line / 2};
+  return {line / 6, line / 2};
 }
 
 void SyncProcessor::run_separator(std::int64_t to_tick) {

@@ -16,7 +16,7 @@ class SyncProcessor {
   struct Settings {
     LineFilter::Settings filter;
     bool separate_vsync = true;
-    /// In ticks; if negative, a quarter of a line to enter VSYNC and half a line to leave it.
+    /// In ticks; if negative, a sixth of a line to enter VSYNC and half a line to leave it.
     int separator_threshold = -1;
     bool count_raw_pulses = false;  ///< lines are counted on every pulse, not on regenerated HSYNC
     /// Puts VSYNC on the nearest line or half line, a line later, and at least 64 lines after the last.

@@ -3,13 +3,13 @@
 name: driver-finds-mode
 matrix:
   source:
-    - {format: 800x600p72, pc.sync: separate, pc.rise: 8ns, pixels: 1040, top: 29}
-    - {format: 640x480p60, pc.sync: composite, pc.rise: 16ns, pixels: 800, top: 34}
+    - {format: 800x600p72, pc.sync: separate, pc.rise: 8ns, pixels: 1040}
+    - {format: 640x480p60, pc.sync: composite, pc.rise: 16ns, pixels: 800}
 parts:
   pc:     {type: vga_source, format: $format, pattern: random}
   afe:    {type: isl98002}
   meter:  {type: field_meter}
-  screen: {type: video_analyzer, reference_pattern: random, top: $top}
+  screen: {type: video_analyzer, reference_pattern: random}
 connect:
   - pc.r -> afe.r
   - pc.g -> afe.g

@@ -1,7 +1,7 @@
 # The PNX8510's high-definition YPbPr, with tri-level sync, is digitised again.
 name: isl98002-from-pnx8510
 matrix:
-  mode: [{format: 1080i50}, {format: 1080i60}, {format: 720p50}, {format: 720p60}]
+  format: [1080i50, 1080i60, 720p50, 720p60]
 parts:
   cam:    {type: video_source, format: $format}
   enc:    {type: pnx8510}
@@ -18,8 +18,10 @@ connect:
 steps: |
   load enc $format
   load afe $format
-  wait 200ms
+  wait 150ms
   expect afe.locked == 1
   expect screen.format == $format
-  expect screen.psnr > 40
+  expect screen.shift_x == 0 +- 1
+  expect screen.shift_y == 0
+  expect screen.psnr > 45
   expect screen.psnr_chroma > 40

@@ -6,7 +6,6 @@
 
 #include "vboard/cores/support/random.hpp"
 #include "vboard/kernel/exhibit.hpp"
-#include "vboard/runner/catalogue.hpp"
 #include "vboard/testbenches/unit/support/digitiser_bench.hpp"
 
 namespace vboard::test {
@@ -69,18 +68,10 @@ void check_recipe(const std::string& chip, const video::Timing& mode) {
                                           : television ? "green"
                                                        : "separate"),
                               fmt::format("load chip {}\nwait 90ms", mode.name)));
-  // The ISL98002's VSYNCOUT takes in the equalising pulses, and both chips delay a filtered one by a line.
-  const int equalising = chip == "isl98002" && mode.repetition == 2 ? 3 : 0;
-  const int early = (chip == "ad9380" || television ? 1 : 0) - equalising;
-  const PixelCapture capture(bench, two_frames(mode));
-  if (chip == "isl98002" && mode.name == "576i") {
-    // With five equalising pulses, it is the second field whose VSYNCOUT begins with a line.
-    CHECK(capture.worst_error(media::FrameFormat{720, 576, video::Sampling::ycbcr444, mode.colorimetry()},
-                              132, 24, 2, 1) <= 1);
-  } else {
-    CHECK(worst_error(capture, mode, television ? video::Sampling::ycbcr444 : video::Sampling::rgb, early,
-                      chip == "ad9380" && tri_level ? mode.horizontal.sync : 0) <= 1);
-  }
+  // The AD9380's VSYNC filter delays VSOUT by a line.
+  CHECK(worst_error(PixelCapture(bench, two_frames(mode)), mode,
+                    television ? video::Sampling::ycbcr444 : video::Sampling::rgb, chip == "ad9380" ? 1 : 0,
+                    chip == "ad9380" && tri_level ? mode.horizontal.sync : 0) <= 1);
   CHECK_THAT(bench.warnings(), Catch::Equals(""));
 }
 
@@ -145,11 +136,10 @@ TEST_CASE("the digitisers' recipes capture RGB and component video", "[digitiser
   }
 }
 
-TEST_CASE("every analog recipe captures its mode", "[digitiser-modes][.slow]") {
-  for (const std::string& chip : chips) {
-    for (const Recipe& recipe : recipes_of(chip)) {
-      if (const video::Timing* mode = video::find_timing(recipe.name)) check_recipe(chip, *mode);
-    }
+TEST_CASE("a random picture returns within 1 code in every mode", "[digitiser-modes][.slow]") {
+  for (const video::Timing& mode : video::timings()) {
+    check_mode("isl98002", mode);
+    if (mode.clock.value() <= 150e6) check_mode("ad9380", mode);
   }
 }
 
@@ -284,7 +274,7 @@ TEST_CASE("a source that goes from 262 to 262.5 lines while the divider is rewri
       fmt::format("after 300us set src.interlace true\nwrite chip.{} 858\nwait 90ms\nexpect chip.locked == 1",
                   divider_of(chip)));
   CHECK(worst_error(PixelCapture(bench, "wait 70ms"), *video::find_timing("480i"), video::Sampling::ycbcr444,
-                    chip == "ad9380" ? 1 : -2) <= 1);
+                    chip == "ad9380" ? 1 : 0) <= 1);
 }
 
 TEST_CASE("a clock that coasts drifts from a source that moves", "[digitiser]") {

@@ -96,7 +96,7 @@ TEST_CASE("A held signal is flat between steps that take the rise time", "[dsp]"
 TEST_CASE("Resampling gives the same bits for every cut and target, and stays within its reach", "[dsp]") {
   for (const Resampler& resampler : {Resampler::band_limited(), Resampler::band_limited(0.11),
                                      Resampler::held(0), Resampler::held(0.4), Resampler::held(8)}) {
-    for (const double step : {0.0, 0.75, 1.0, 1.00001, 0.99998, 1.0005, 3.7}) {
+    for (const double step : {0.0, 0.75, 1.0, 1.00001, 0.99998, 1.0005, 3.7, 2.0, 1.999997}) {
       Samples expected(3001), out(expected.size());
       const Position first = position(resampler.before() + 0.9995);
       const Position last = first + 3000 * position(step);

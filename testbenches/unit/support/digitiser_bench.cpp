@@ -59,11 +59,11 @@ PixelCapture::PixelCapture(Bench& bench, const std::string& steps) {
   starts_ = leading_edges(*words, color::hsync_bit);
   const std::vector<std::size_t> fields = leading_edges(*words, color::vsync_bit);
   if (starts_.size() < 2) return;
-  const std::size_t quarter = (starts_[1] - starts_[0]) / 4;
-  // The first field's VSYNC begins with a line.
+  const std::size_t eighth = (starts_[1] - starts_[0]) / 8;
+  // The first field's VSYNC begins with a line, and a separator finds it a little later.
   for (const std::size_t field : fields) {
-    const auto line = std::lower_bound(starts_.begin(), starts_.end(), field - std::min(field, quarter));
-    if (line == starts_.end() || *line > field + quarter) continue;
+    const auto line = std::lower_bound(starts_.begin(), starts_.end(), field - std::min(field, 3 * eighth));
+    if (line == starts_.end() || *line > field + eighth) continue;
     starts_.erase(starts_.begin(), line);
     return;
   }
