@@ -184,7 +184,7 @@ int Ad9380::next_register(const RegisterBank& /*bank*/, int address) const {
 
 Condition Ad9380::analog_condition() const {
   Condition condition = analog_.monitor().condition();
-  condition.state += fmt::format("; {} out", output_.describe());
+  condition.state += fmt::format("; sending {}", output_.describe());
   if (const std::string off = why_outputs_off(); !off.empty()) return {condition.state, off};
   if (wrong_input_.standing()) return {condition.state, wrong_input_.message()};
   return condition;
@@ -193,7 +193,7 @@ Condition Ad9380::analog_condition() const {
 Condition Ad9380::condition() const {
   if (orders_.power_down) return {"powered down", why_outputs_off()};
   if (interface_ == Interface::analog) return analog_condition();
-  Condition condition{fmt::format("{} in; {} out", digital_.describe(), output_.describe()),
+  Condition condition{fmt::format("{}; sending {}", digital_.describe(), output_.describe()),
                       why_outputs_off()};
   if (!condition.problem.empty()) return condition;
   if (wrong_input_.standing()) return {condition.state, wrong_input_.message()};

@@ -99,8 +99,8 @@ void Eye::exhibit(Exhibits& exhibits, int steps) const {
   if (entries_.empty()) return;
   const Curve contrast = total(&Entry::contrast, entries_.size());
   const auto most = static_cast<double>(*std::max_element(contrast.begin(), contrast.end()));
-  Exhibits::Series input{"The input, at the end of the run"};
-  Exhibits::Series swept{"Phases that were programmed", {}, false};
+  Exhibits::Series input{"The input"};
+  Exhibits::Series swept{"Phases tried", {}, false};
   for (int step = 0; step < steps; ++step) {
     const int phase = step * phases / steps;
     input.points.push_back({1.0 * step, 100.0 * static_cast<double>(contrast[phase]) / most});
@@ -108,10 +108,8 @@ void Eye::exhibit(Exhibits& exhibits, int steps) const {
     swept.points.push_back({1.0 * step, 100.0 * static_cast<double>(swept_contrast_[phase]) /
                                             static_cast<double>(swept_best_[phase])});
   }
-  exhibits.plots.push_back({"Eye: contrast against sampling phase",
-                            "PHASE",
-                            "Contrast between neighbours, % of best",
-                            {input, swept}});
+  exhibits.plots.push_back(
+      {"Eye: contrast against sampling phase", "PHASE", "Contrast, % of best", {input, swept}});
   exhibits.images.push_back(diagram());
 }
 

@@ -16,7 +16,8 @@ namespace {
 /// No multiple of a usual line, so the looks wander over the picture.
 constexpr Time look_period = 1'003'700 * nanosecond;
 constexpr int looks_per_verdict = 8;
-/// Time for a driver that polls to notice a new mode, and for one step of a phase sweep.
+/// Time for a driver that polls to find a new mode, to finish its writes, and for one step of a phase sweep.
+constexpr Time finding_grace = 250 * millisecond;
 constexpr Time polling_grace = 25 * millisecond;
 constexpr Time sweeping_grace = 60 * millisecond;
 /// Stray pulses farther from VSYNC are no matter for coast.
@@ -81,7 +82,8 @@ void Monitor::settings_changed(bool phase, bool clamp) {
 }
 
 void Monitor::divider_written(int waiting, int latched) {
-  found_.configured = true;
+  found_.divider_written = found_.configured = true;
+  found_.mode_changed = sync::long_ago;
   half_written_.update(waiting != latched, chip_.now(), [&] {
     return fmt::format(
         "{} reads {} but the PLL still divides by {}: it takes the value when the low byte is written. Write "
@@ -90,15 +92,24 @@ void Monitor::divider_written(int waiting, int latched) {
   });
 }
 
+void Monitor::follow_mode() {
+  if (const double rate = front_end_.line_rate_hz(); rate != 0) {
+    const double before = std::exchange(found_.line_rate_hz, rate);
+    if (before != 0 && std::abs(rate / before - 1) > 0.01) found_.mode_changed = front_end_.time();
+  }
+  found_.configured = found_.divider_written && front_end_.time() - found_.mode_changed > finding_grace;
+}
+
 void Monitor::look() {
+  follow_mode();
   const bool running = front_end_.settings().running;
   const bool judging = found_.configured && running;
   std::string source = judging && !front_end_.sync_pin().active() ? front_end_.sync_source_problem() : "";
   sync_source_.update(!source.empty(), board_time(), [&] { return source; });
 
   front_end_.check_setup(found_.configured, board_time());
-  check_divider(running && front_end_.line_rate_hz() != 0);
-  const bool steady = front_end_.locked() && !divider_.standing() && !divider_at_reset_.standing();
+  const bool divider_fits = check_divider(running && front_end_.line_rate_hz() != 0);
+  const bool steady = front_end_.locked() && divider_fits;
   ++found_.looks;
   check_phase(steady);
   if (!front_end_.locked()) found_.windows = found_.on_sync = found_.in_picture = 0;
@@ -124,7 +135,7 @@ int Monitor::source_pixels_per_line() const {
   return is_standard_line(samples, front_end_.line_rate_hz()) ? samples : 0;
 }
 
-void Monitor::check_divider(bool following) {
+bool Monitor::check_divider(bool following) {
   const bool divides = following && !front_end_.settings().external_clock;
   const int divider = front_end_.settings().pll.divider;
   const double line_rate = front_end_.line_rate_hz();
@@ -143,8 +154,9 @@ void Monitor::check_divider(bool following) {
   };
   rate_.update(found_.configured && !range.empty(), board_time(), rate);
   divider_.update(found_.configured && pixels != 0, board_time(), mismatch);
-  divider_at_reset_.update(!found_.configured && (pixels != 0 || !range.empty()), board_time(),
+  divider_at_reset_.update(!found_.divider_written && (pixels != 0 || !range.empty()), board_time(),
                            [&] { return pixels != 0 ? mismatch() : rate(); });
+  return pixels == 0 && range.empty();
 }
 
 void Monitor::check_phase(bool steady) {

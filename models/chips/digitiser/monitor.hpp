@@ -14,6 +14,7 @@ class FrontEnd;
 
 /// Watches a front end, as an engineer with an oscilloscope would, and says what is set wrongly. It changes
 /// nothing. Until the divider has been written it gives no warning: the firmware is still finding the mode.
+/// The same holds for a while after the source has changed its mode.
 class Monitor {
  public:
   /// How much of the inputs' past it looks at.
@@ -52,7 +53,10 @@ class Monitor {
 
  private:
   struct Findings {
-    bool configured = false;
+    bool divider_written = false;
+    bool configured = false;  ///< the divider has been written, and firmware has had time to follow the mode
+    double line_rate_hz = 0;
+    Time mode_changed = sync::long_ago;
     int looks = 0;
     int best_phase = -1;
 
@@ -72,8 +76,10 @@ class Monitor {
   };
 
   Time board_time() const;
+  void follow_mode();
   int source_pixels_per_line() const;
-  void check_divider(bool following);
+  /// Returns whether it suits the source.
+  bool check_divider(bool following);
   void check_phase(bool steady);
   void check_clamp();
   void check_coast();

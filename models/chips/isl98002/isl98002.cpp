@@ -337,7 +337,7 @@ Condition Isl98002::condition() const {
   Condition condition = monitor().condition();
   if (const std::string off = why_outputs_off(); !off.empty()) return {condition.state, off};
   if (inverted_coast_.standing()) return {condition.state, inverted_coast_.message()};
-  condition.state += format_.subsampled ? "; 4:2:2 out" : "; 4:4:4 out";
+  condition.state += format_.subsampled ? "; sending 4:2:2" : "; sending 4:4:4";
   return condition;
 }
 

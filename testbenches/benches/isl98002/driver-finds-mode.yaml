@@ -3,8 +3,10 @@
 name: driver-finds-mode
 matrix:
   source:
-    - {format: 800x600p72, pc.sync: separate, pc.rise: 8ns, pixels: 1040}
-    - {format: 640x480p60, pc.sync: composite, pc.rise: 16ns, pixels: 800}
+    - {format: 800x600p72, pc.sync: separate, pc.rise: 8ns, pixels: 1040, phase: 32}
+    - {format: 640x480p60, pc.sync: composite, pc.rise: 16ns, pixels: 800, phase: 32}
+    - {format: 480i, pc.sync: green, pc.rise: 20ns, pixels: 858, phase: 20, pc.encoding: ypbpr, screen.encoding: ycbcr444}
+    - {format: 720p60, pc.sync: trilevel, pc.rise: 3ns, pixels: 1650, phase: 20, pc.encoding: ypbpr, screen.encoding: ycbcr444}
 parts:
   pc:     {type: vga_source, format: $format, pattern: random}
   afe:    {type: isl98002}
@@ -13,6 +15,7 @@ parts:
 connect:
   - pc.r -> afe.r
   - pc.g -> afe.g
+  - pc.g -> afe.sog
   - pc.b -> afe.b
   - pc.hsync -> afe.hsync
   - pc.vsync -> afe.vsync
@@ -20,8 +23,8 @@ connect:
   - afe.pixels -> screen.in
 steps: |
   exec isl98002_driver 0 0x4C auto 0x30
-  wait 40ms
+  wait 70ms
   expect afe.HTOTAL == $pixels
-  expect afe.PHASE == 32 +- 8
+  expect afe.PHASE == $phase +- 8
   expect screen.format == $format
   expect screen.max_error <= 1

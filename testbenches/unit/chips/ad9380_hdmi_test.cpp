@@ -72,19 +72,18 @@ TEST_CASE("The AD9380 gives an independent transmitter's picture and packets on 
     expect rx.CS_WORD_LENGTH == 4
     expect rx 0x97 0x07
     expect rx 0x87 0x00
-    expect rx.AVI_VERSION == 2
-    expect rx.AVI_ENCODING == 0
-    expect rx.AVI_ACTIVE_FORMAT == 8
-    expect rx.AVI_VIC == 2
-    expect rx 0x90 0x01
-    expect rx 0x91 0x01
-    expect rx 0x99 0x76
-    expect rx 0xA2 0x54
-    expect rx 0xA9 0x6F
-    expect rx.SPD_DEVICE == 9
     wait 30ms
     expect rx.NEW_DATA == 0
     expect rx.packets_corrected == 0)");
+  // From 0x80: the AVI, audio and SPD InfoFrames, with the new-data flags in every eighth place.
+  constexpr std::string_view info_frames(
+      "\2\0\x08\0\2\0\0\0\0\0\0\0\0\0\0\0"
+      "\1\1\0\0\0\0\0\0"
+      "\1vboard\0\0\0Test \0source\0\0\0\0\0\0\x09",
+      0x35);
+  const auto read = bench.board().transfer(
+      0, {{0x4C, false, {0x80}}, {0x4C, true, std::vector<std::uint8_t>(info_frames.size())}});
+  CHECK(std::string(read.messages[1].data.begin(), read.messages[1].data.end()) == info_frames);
   CHECK_THAT(bench.warnings(), Catch::Equals(""));
 
   constexpr int latency = 6;

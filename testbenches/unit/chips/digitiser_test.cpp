@@ -181,6 +181,15 @@ TEST_CASE("a divider off by n gives n vertical bands, and is named", "[digitiser
   CHECK_THAT(bench.diagnostic(chip + ".divider-mismatch"), Catch::Contains(divider_of(chip) + " = 800"));
 }
 
+TEST_CASE("firmware has time to follow a new mode before the divider is called wrong", "[digitiser]") {
+  const std::string chip = GENERATE(from_range(chips));
+  Bench bench(digitiser_bench(chip, "format: 640x480p60, pattern: black",
+                              "load chip 640x480p60\nwait 20ms\nset src.format 640x480p72\nwait 200ms"));
+  CHECK_THAT(bench.warnings(), Catch::Equals(""));
+  bench.run("wait 100ms");
+  CHECK_THAT(bench.diagnostic(chip + ".divider-mismatch"), Catch::Contains(divider_of(chip) + " = 832"));
+}
+
 TEST_CASE("a phase sweep gives the eye, which the report plots", "[digitiser]") {
   const std::string chip = GENERATE(from_range(chips));
   const int steps = chip == "ad9380" ? 32 : 64;
