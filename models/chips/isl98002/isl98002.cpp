@@ -312,7 +312,7 @@ std::string Isl98002::why_outputs_off() const {
 }
 
 void Isl98002::check_setup(bool configured, Time at) {
-  const std::string off = configured && sync_pin().active() ? why_outputs_off() : "";
+  std::string off = configured && sync_pin().active() ? why_outputs_off() : "";
   outputs_off_.update(!off.empty(), at, [&] { return off; });
   small_divider_.update(divider_ < least_htotal, at, [&] {
     return fmt::format("HTOTAL is {}, and the part supports 512 or more: sample each pixel twice", divider_);
