@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "vboard/cores/video/framer.hpp"
 #include "vboard/stimuli/media/still.hpp"
@@ -84,11 +85,16 @@ void SdiAnalyzer::line_received(const sdi::ReceivedLine& line) {
   if (line.raster.vertical_blanking(line.number)) find_packets(line, line.active(), true);
   for (SdiTap* tap : taps_) tap->line(line);
   store_row(line);
+  if (line.number != line.raster.total_lines) return;
+  const std::uint64_t so_far = errors();
+  frame_errors_ = so_far - std::exchange(errors_before_frame_, so_far);
 }
 
 void SdiAnalyzer::lock_lost() {
   rows_ = 0;
   for (SdiTap* tap : taps_) tap->lock_lost();
+  frame_errors_ = 0;
+  errors_before_frame_ = errors();
 }
 
 void SdiAnalyzer::find_packets(const sdi::ReceivedLine& line, std::span<const sdi::Word> space,
@@ -146,7 +152,8 @@ Condition SdiAnalyzer::condition() const {
   }
   const std::string compressed = vc2_.carrying() ? fmt::format(" with {} as VC-2", vc2_.source_name()) : "";
   return {fmt::format("locked to {}{} at {}, {} errors so far{}", receiver_.raster()->name, compressed, rate,
-                      errors(), audio_.monitor().present() ? "; " + audio_.monitor().describe() : "")};
+                      errors(), audio_.monitor().present() ? "; " + audio_.monitor().describe() : ""),
+          frame_errors_ == 0 ? "" : fmt::format("the last whole frame had {} errors", frame_errors_), &in};
 }
 
 std::uint64_t SdiAnalyzer::errors() const {

@@ -66,6 +66,8 @@ class SdiAnalyzer : public Part, private sdi::Receiver::Listener {
   video::Picture latest_;
   const video::Raster* latest_raster_ = nullptr;
   std::uint64_t frames_ = 0;
+  std::uint64_t errors_before_frame_ = 0;
+  std::uint64_t frame_errors_ = 0;
 };
 
 }  // namespace vboard::golden

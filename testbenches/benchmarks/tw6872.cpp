@@ -1,5 +1,7 @@
 #include <fmt/core.h>
 
+#include <ctime>
+
 #include "vboard/board/systemc/hosting.hpp"
 #include "vboard/cores/audio/i2s.hpp"
 #include "vboard/cores/support/random.hpp"
@@ -65,33 +67,47 @@ std::vector<std::uint8_t> noise_as_i2s() {
   return clocks;
 }
 
-// The chip alone: its inputs are played from memory.
-Result chip(const std::string& format, bool with_audio) {
+// Audio and ancillary data cost less than a machine's speed drifts, so short runs without and with them take
+// turns. Returns the median ratio of their speeds.
+double speed_kept_with_audio(Session& session) {
+  const auto time_after = [&](const std::string& steps) {
+    run_steps(session, steps);
+    const std::clock_t began = std::clock();
+    session.board().run_for(20 * millisecond);
+    return static_cast<double>(std::clock() - began);
+  };
+  std::array<double, 61> ratios{};
+  for (double& ratio : ratios) {
+    const double without = time_after("write tx.AUDEN 0 \n write tx.ANCEN 0");
+    ratio = without / time_after("write tx.AUDEN 1 \n write tx.ANCEN 3 \n wait 1ms");
+    run_steps(session, "expect tx.AUDBLANK != 0 \n expect tx.AUDFIFO == 0");
+  }
+  std::sort(ratios.begin(), ratios.end());
+  return ratios[ratios.size() / 2];
+}
+
+// The chip alone, with its inputs played from memory: without audio and ancillary data, then with them.
+std::array<Result, 2> chip(const std::string& format) {
   const video::Raster& raster = *video::find_raster(format);
   Session session(parse_bench("parts: {tx: {type: tw6872}}", "benchmark"), {});
   Board& board = session.board();
   board.add<test::Feed<std::uint32_t>>("video", Layout::bus(20), raster.clock(), two_frames(raster));
+  board.add<test::Feed<std::uint8_t>>("sound", Signal::i2s, 64 * 48'000, noise_as_i2s());
   board.connect("video.out", "tx.vd");
+  board.connect("sound.out", "tx.i2s");
   run_steps(session, fmt::format("load tx {} \n expect tx.TXPLL_LOCK == 1", format));
-  if (with_audio) {
-    board.add<test::Feed<std::uint8_t>>("sound", Signal::i2s, 64 * 48'000, noise_as_i2s());
-    board.connect("sound.out", "tx.i2s");
-    run_steps(session, fmt::format("load tx st352-{} \n load tx captions \n write tx.AUDEN 1", format));
-  }
-  const double speed = speed_of(session, raster.clock().num);
-  if (with_audio) run_steps(session, "expect tx.AUDBLANK != 0 \n expect tx.AUDFIFO == 0");
-  return {.name = fmt::format("tw6872 {}{}", format, with_audio ? " with audio and ancillary data" : ""),
-          .clocks_per_second = speed,
-          .real_time_hz = raster.clock().value(),
-          .note = "two frames of the scene by turns"};
+  const double without = speed_of(session, raster.clock().num);
+  run_steps(session, fmt::format("load tx st352-{} \n load tx captions", format));
+  const double with = without * speed_kept_with_audio(session);
+  const double hertz = raster.clock().value();
+  return {{{"tw6872 " + format, without, hertz, "", 0, "two frames of the scene by turns"},
+           {"tw6872 " + format + " with audio and ancillary data", with, hertz, "video only", without,
+            "24-bit I2S, a payload ID and captions"}}};
 }
 
 std::vector<Result> run() {
-  const Result video_only = chip("1080p60", false);
-  Result with_audio = chip("1080p60", true);
-  with_audio.baseline = "video only";
-  with_audio.baseline_clocks_per_second = video_only.clocks_per_second;
-  return {video_only, with_audio, chip("625i", true), chain("1080p60", true), chain("625i", false)};
+  const auto [video_only, with_audio] = chip("1080p60");
+  return {video_only, with_audio, chip("625i")[1], chain("1080p60", true), chain("625i", false)};
 }
 
 const benchmark::Group group("tw6872", run);

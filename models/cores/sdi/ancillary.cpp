@@ -15,11 +15,13 @@ std::size_t find_flag(std::span<const Word> stream, std::size_t from, std::size_
 
 bool PacketSpace::add_packet(Word did, Word secondary, std::span<const Word> user_words) {
   if (user_words.size() > 255 || user_words.size() + packet_overhead > room()) return false;
-  add_words(packet_flag);
-  const std::size_t start = size_;
-  add_words(std::array{did, secondary, parity_word(user_words.size())});
-  add_words(user_words);
-  return add_words(std::array{packet_checksum(words().subspan(start))});
+  const auto packet = std::span(words_).subspan(size_, user_words.size() + packet_overhead);
+  const std::array header = {
+      packet_flag[0], packet_flag[1], packet_flag[2], did, secondary, parity_word(user_words.size())};
+  std::copy(user_words.begin(), user_words.end(), std::copy(header.begin(), header.end(), packet.begin()));
+  packet.back() = nine_bit_word(did + secondary + header.back() + packet_checksum(user_words));
+  size_ += packet.size();
+  return true;
 }
 
 bool Packet::parity_good() const {

@@ -1,6 +1,7 @@
 #include "vboard/cores/sdi/crc.hpp"
 
 #include <algorithm>
+#include <bit>
 
 #include "vboard/cores/sdi/vector_forms.hpp"
 

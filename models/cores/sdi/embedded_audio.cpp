@@ -11,6 +11,19 @@ constexpr std::size_t sd_control_words = 18;
 constexpr std::size_t hd_first_sample_word = 2;
 constexpr std::size_t hd_first_ecc_word = 18;
 
+// The code is linear in each bit plane, so a word adds its low byte to those ECC words that a 1 in its place
+// would set. Unlike the shift register's steps, these products do not wait for one another.
+constexpr auto ecc_weights = [] {
+  std::array<std::uint64_t, AudioEcc::covered_words> weights{};
+  for (std::size_t place = 0; place < weights.size(); ++place) {
+    AudioEcc ecc;
+    for (std::size_t index = place; index < weights.size(); ++index) ecc.add(index == place ? 1 : 0);
+    for (std::size_t index = 0; index < AudioEcc::words; ++index)
+      weights[place] |= std::uint64_t{ecc.word(index) & 1U} << 8 * index;
+  }
+  return weights;
+}();
+
 /// The four words of an HD channel as one number: 4 bits with Z at the top, then time slots 4 to 31.
 std::uint32_t hd_channel_bits(std::span<const Word> user_words, std::size_t channel) {
   std::uint32_t bits = 0;
@@ -44,12 +57,14 @@ bool HdAudioPacket::add_to(PacketSpace& space, Word did, Word block_number) cons
     for (std::size_t byte = 0; byte < 4; ++byte)
       words[hd_first_sample_word + 4 * channel + byte] = parity_word(bits >> (8 * byte));
   }
-  AudioEcc ecc;
-  for (const Word word : packet_flag) ecc.add(word);
-  for (const Word word : {did, block_number, parity_word(user_words)}) ecc.add(word);
-  for (const Word word : std::span(words).first(hd_first_ecc_word)) ecc.add(word);
+  const std::array header = {packet_flag[0], packet_flag[1],         packet_flag[2], did,
+                             block_number,   parity_word(user_words)};
+  std::uint64_t ecc = 0;
+  for (std::size_t place = 0; place < ecc_weights.size(); ++place)
+    ecc ^=
+        ((place < header.size() ? header[place] : words[place - header.size()]) & 0xFF) * ecc_weights[place];
   for (std::size_t index = 0; index < AudioEcc::words; ++index)
-    words[hd_first_ecc_word + index] = ecc.word(index);
+    words[hd_first_ecc_word + index] = parity_word(ecc >> 8 * index);
   return space.add_packet(did, block_number, words);
 }
 

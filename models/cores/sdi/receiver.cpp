@@ -1,6 +1,7 @@
 #include "vboard/cores/sdi/receiver.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <cstring>
 

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <bit>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -17,7 +16,7 @@ constexpr Word nine_bit_word(unsigned value) { return (value & 0x1FF) | (~value 
 
 /// Bits 7..0 of `value`, their even parity in bit 8 and its inverse in bit 9.
 constexpr Word parity_word(unsigned value) {
-  return nine_bit_word((value & 0xFF) | (std::popcount(value & 0xFF) & 1) << 8);
+  return nine_bit_word((value & 0xFF) | __builtin_parity(value & 0xFF) << 8);
 }
 
 /// Makes 3FF of 3FC..3FF and 000 of 000..003, which is how 8-bit video spells them.

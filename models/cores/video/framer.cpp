@@ -59,6 +59,27 @@ std::size_t pack_pixels(const std::uint16_t* luma, const std::uint16_t* blue, co
   return x * words_per_pixel;
 }
 
+// Parts whole vectors of Cb Y Cr Y into planes, and returns how many pixel pairs that was.
+std::size_t unpack_pairs(const std::uint16_t* words, std::size_t pairs, std::uint16_t* luma,
+                         std::uint16_t* blue, std::uint16_t* red) {
+  const hn::ScalableTag<std::uint16_t> tag;
+  const std::size_t lanes = hn::Lanes(tag);
+  const auto take_luma = [&](std::size_t x) HWY_ATTR {
+    const auto first = hn::LoadU(tag, words + 2 * x);
+    const auto second = hn::LoadU(tag, words + 2 * x + lanes);
+    hn::StoreU(hn::ConcatOdd(tag, second, first), tag, luma + x);
+    return hn::ConcatEven(tag, second, first);
+  };
+  std::size_t pair = 0;
+  for (; pair + lanes <= pairs; pair += lanes) {
+    const auto first = take_luma(2 * pair);
+    const auto second = take_luma(2 * pair + lanes);
+    hn::StoreU(hn::ConcatEven(tag, second, first), tag, blue + pair);
+    hn::StoreU(hn::ConcatOdd(tag, second, first), tag, red + pair);
+  }
+  return pair;
+}
+
 }  // namespace vboard::video::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -66,6 +87,7 @@ HWY_AFTER_NAMESPACE();
 namespace vboard::video {
 
 HWY_EXPORT(pack_pixels);
+HWY_EXPORT(unpack_pairs);
 
 std::uint32_t Framer::pack(unsigned luma, unsigned chroma) const {
   const int dropped = 10 - layout_.bits;
@@ -145,7 +167,11 @@ void store_multiplexed_row(std::span<const std::uint16_t> words, Picture& pictur
   const auto luma = picture.row(0, row);
   const auto blue = picture.row(1, row);
   const auto red = picture.row(2, row);
-  for (std::size_t pair = 0; pair < luma.size() / 2; ++pair) {
+  const std::size_t pairs = luma.size() / 2;
+  std::size_t pair = simd::enabled() ? HWY_DYNAMIC_DISPATCH(unpack_pairs)(words.data(), pairs, luma.data(),
+                                                                          blue.data(), red.data())
+                                     : 0;
+  for (; pair < pairs; ++pair) {
     blue[pair] = words[4 * pair];
     luma[2 * pair] = words[4 * pair + 1];
     red[pair] = words[4 * pair + 2];

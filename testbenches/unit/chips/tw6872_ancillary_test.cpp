@@ -130,15 +130,16 @@ TEST_CASE("truncation sets its own sticky bit, and IRQ unless masked", "[tw6872]
 }
 
 TEST_CASE("IRQ falls on the EAV that ends the truncated line, at any quantum", "[tw6872]") {
-  for (const Time quantum : {777 * nanosecond, 10 * millisecond}) {
+  for (const Time quantum : {nanosecond, 777 * nanosecond, 10 * millisecond}) {
     Bench bench(SdiLink{.format = "1080i59.94"}.yaml());
     load_fifo(bench, 1, packet_of(200), 30, true);
     load_fifo(bench, 2, packet_of(200), 30, true);
     bench.board().run_until(100 * millisecond);
     bench.run("read tx 0x1F1 \n write tx 0x1FF 0");
-    bench.board().set_quantum(quantum);
-    bench.run("expect tx.irq == 1 \n wait until tx.irq == 0 within 40ms");
     const ClockSegment vd_clk = ClockSegment::at_rate(Ratio(74'250'000'000, 1001));
+    bench.board().run_until(vd_clk.edge((3 * 1125 + 27) * 2200));
+    bench.board().set_quantum(quantum);
+    bench.run("expect tx.irq == 1 \n wait until tx.irq == 0 within 1ms");
     CHECK(bench.board().now() == vd_clk.edge((3 * 1125 + 30) * 2200));
     // The analyzer counts the cut packet, and still takes the one before it and the next frame's.
     const double sound = bench.value("rx.packets");

@@ -119,9 +119,11 @@ TEST_CASE("in master mode a source on its own crystal makes the FIFO slip", "[tw
         "wait 90ms \n expect tx.fifo_slips == 20 +- 2 \n expect rx.crc_errors > 10 \n expect rx.trs_errors > "
         "10");
     CHECK_THAT(bench.diagnostic("tw6872.source-not-locked"), Catch::Contains("50 ppm"));
+    CHECK_THAT(bench.board().part("rx").condition().problem, Catch::Contains("the last whole frame had"));
   }
   Bench slave(SdiLink{.source = "ppm: 50", .steps = "wait 90ms \n expect tx.fifo_slips == 0"}.yaml());
   slave.run(test::expect_no_errors);
+  CHECK_THAT(slave.board().part("rx").condition().problem, Catch::Equals(""));
 }
 
 TEST_CASE("PREEMPH sets the reported swing", "[tw6872]") {
