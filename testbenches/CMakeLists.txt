@@ -50,11 +50,15 @@ endforeach()
 
 add_subdirectory(examples/systemc)
 
-# The commands on these pages of the manual are run as they stand.
-foreach(page benches firmware hardware install sixth-chip systemc tutorial verification)
-  add_test(NAME docs/${page}.md COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/run_page.py ${PROJECT_SOURCE_DIR}/docs/${page}.md
-                                        --build ${PROJECT_BINARY_DIR})
-  set_tests_properties(docs/${page}.md PROPERTIES TIMEOUT 600 SKIP_REGULAR_EXPRESSION "SKIPPED:")
+# The commands in the manual are run as they stand.
+file(GLOB_RECURSE pages CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/docs/*.md)
+foreach(page README.md ${pages})
+  file(STRINGS ${PROJECT_SOURCE_DIR}/${page} commands REGEX "^```sh")
+  if(commands)
+    add_test(NAME ${page} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/run_page.py ${PROJECT_SOURCE_DIR}/${page}
+                                  --build ${PROJECT_BINARY_DIR})
+    set_tests_properties(${page} PROPERTIES TIMEOUT 600 SKIP_REGULAR_EXPRESSION "SKIPPED:")
+  endif()
 endforeach()
 
 add_test(NAME regression COMMAND vboard regress ${CMAKE_CURRENT_SOURCE_DIR}/regression --strict --fresh --jobs 2

@@ -9,6 +9,7 @@
 #include "vboard/runner/benchmark.hpp"
 #include "vboard/runner/session.hpp"
 #include "vboard/stimuli/io/process.hpp"
+#include "vboard/testbenches/benchmarks/drain.hpp"
 
 namespace vboard {
 namespace {
@@ -31,10 +32,6 @@ double hacktv_speed(const std::string& mode, std::int64_t samples) {
   return seconds > 0 ? static_cast<double>(samples) / seconds : 0;
 }
 
-struct Drain : BurstSink {
-  void receive(const RawBurst& /*burst*/) override {}
-};
-
 /// The chip behind a `video_source` whose time counts too. It sends bars, as hacktv does.
 Result chip(std::string name, const std::string& format, const std::string& steps,
             const std::vector<std::string>& outputs, const std::string& extra_net = "") {
@@ -44,7 +41,7 @@ Result chip(std::string name, const std::string& format, const std::string& step
       "composite_analyzer}}}}\n"
       "connect: [cam.y -> enc.dv1, {}]\nsteps: \"{}\"",
       format, extra_net, steps);
-  Drain drain;
+  benchmark::Drain drain;
   Session session(parse_bench(yaml, "benchmark.yaml"), {});
   session.run(session.bench().steps);
   for (const std::string& port : outputs)

@@ -173,9 +173,12 @@ std::string format_problem(const ChannelSettings& settings, const D1Reader& read
   }
   const int lines = s.progressive_lines != 0 ? seen.field_lines : seen.frame_lines;
   if (lines == 0 || lines == (s.progressive_lines != 0 ? s.progressive_lines : s.lines)) return "";
+  // A source that makes F from its syncs moves it by a line as it settles.
+  if (seen.interlaced && s.progressive_lines == 0 && std::abs(lines - s.lines) == 1) return "";
   return fmt::format(
       "the input is {} but FLC and FISE give {} lines{}, so the picture rolls: make them agree",
-      seen.interlaced ? "interlaced" : fmt::format("{} lines, not interlaced,", lines),
+      seen.interlaced ? fmt::format("interlaced, with {} lines,", seen.frame_lines)
+                      : fmt::format("{} lines, not interlaced,", lines),
       s.progressive_lines != 0 ? s.progressive_lines : s.lines,
       s.progressive_lines != 0 ? " a field" : ", interlaced");
 }
