@@ -36,10 +36,10 @@ void Settings::set(std::string_view name, Value value) {
   values_[at] = ports_[at].wrap(value);
 }
 
-void Stimulus::add_row(std::initializer_list<Value> row) {
+void Stimulus::add(std::initializer_list<Cell> row) {
   if (row.size() != inputs.size()) throw std::invalid_argument("a cycle needs one value for each input");
   auto column = inputs.begin();
-  for (const Value value : row) (column++)->push_back(value);
+  for (const Cell cell : row) (column++)->push_back(cell.value);
 }
 
 std::span<const Twin> all_twins() {

@@ -63,12 +63,16 @@ struct Stimulus {
   Settings settings;
   std::vector<Column> inputs;
 
+  /// Any integer or flag.
+  struct Cell {
+    template <class T>
+    Cell(T given) : value(static_cast<Value>(given)) {}
+    Value value;
+  };
+
   /// Appends a cycle: one value for each of the twin's inputs, in their order. Spare high bits are dropped.
-  template <class... Values>
-  void add(Values... values) {
-    add_row({static_cast<Value>(values)...});
-  }
-  void add_row(std::initializer_list<Value> row);
+  /// The braces fix the order of random draws, which among a call's arguments is up to the compiler.
+  void add(std::initializer_list<Cell> row);
   std::size_t size() const { return inputs.front().size(); }
   bool wants_more() const { return size() < wanted; }
 };

@@ -45,4 +45,5 @@ target_include_directories(vboard_verilated SYSTEM PRIVATE ${VERILATOR_ROOT}/inc
                                                            ${VERILATOR_ROOT}/include/vltstd)
 target_compile_options(vboard_verilated PRIVATE -w -fno-semantic-interposition)
 target_sources(vboard_rtl PRIVATE $<TARGET_OBJECTS:vboard_verilated>)
-target_link_libraries(vboard_rtl PRIVATE Threads::Threads)
+# Built by clang++, Verilator's run-time calls libatomic.
+target_link_libraries(vboard_rtl PRIVATE Threads::Threads atomic)

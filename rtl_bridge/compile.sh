@@ -26,4 +26,4 @@ for source in model.cpp "$include/verilated.cpp" "$include/verilated_threads.cpp
   ${cache:+"$cache"} "${CXX:-c++}" -std=c++17 -O1 -fPIC -fno-semantic-interposition -w -DVL_USER_FINISH \
     -DVL_USER_FATAL -I"$include" -I"$include/vltstd" -c "$source"
 done
-"${CXX:-c++}" -shared -pthread -Wl,-Bsymbolic -Wl,--no-undefined -o model.so ./*.o
+"${CXX:-c++}" -shared -pthread -Wl,-Bsymbolic -Wl,--no-undefined -o model.so ./*.o -latomic

@@ -55,7 +55,7 @@ void send(Stimulus& stimulus, const std::vector<int>& wrong_bits) {
   }
   for (int clock = 0; clock < hdmi::packet_clocks; ++clock) {
     const hdmi::CodedPacket::Slice slice = coded.slice(clock);
-    stimulus.add(clock == 0, slice.header_bit, slice.even, slice.odd);
+    stimulus.add({clock == 0, slice.header_bit, slice.even, slice.odd});
   }
 }
 
@@ -71,7 +71,7 @@ void random_errors(Stimulus& stimulus) {
     for (int& bit : wrong_bits) bit = random.between(0, packet_bits - 1);
     send(stimulus, wrong_bits);
     while (random.one_in(3))
-      stimulus.add(random.one_in(8), 1, random.next() & 15, 0);  // idle, or a false start
+      stimulus.add({random.one_in(8), 1, random.next() & 15, 0});  // idle, or a false start
   }
 }
 

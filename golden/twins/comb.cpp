@@ -69,7 +69,7 @@ void add_lines(Stimulus& stimulus, decoder::Standard standard, int lines, const 
       const auto [luma, u, v] = x < Line::width ? color(x, y) : Color{};
       const Angle angle = phase + step * x;
       const int chroma = u * decoder::sine_of(angle) + (switched ? -v : v) * decoder::cosine_of(angle);
-      stimulus.add(luma + chroma / decoder::unit_sine, phase, step, switched);
+      stimulus.add({luma + chroma / decoder::unit_sine, phase, step, switched});
     }
     phase += step * decoder::pixels_per_line(facts.fifty_hertz);
   }

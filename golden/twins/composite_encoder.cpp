@@ -25,7 +25,7 @@ Reference reference(const Settings& settings) {
 void quarter_turns_at_full_scale(Stimulus& stimulus) {
   stimulus.settings.set("increment", 0x1000'0000);
   for (const int level : {32767, -32768, 1, -1}) {
-    for (int n = 0; n < 48; ++n) stimulus.add(0, n / 16 == 1 ? 0 : level, n / 16 == 0 ? 0 : level);
+    for (int n = 0; n < 48; ++n) stimulus.add({0, n / 16 == 1 ? 0 : level, n / 16 == 0 ? 0 : level});
   }
 }
 
@@ -33,14 +33,14 @@ void ntsc_bursts_with_a_reset_every_two_lines(Stimulus& stimulus) {
   stimulus.settings.set("increment", 0x21F07C1F);
   stimulus.settings.set("phase_offset", 0x88);
   for (int n = 0; n < 3 * 1716; ++n)
-    stimulus.add(n % 3432 == 0, n % 1716 > 143 && n % 1716 < 211 ? -2016 : 0, 0);
+    stimulus.add({n % 3432 == 0, n % 1716 > 143 && n % 1716 < 211 ? -2016 : 0, 0});
 }
 
 void noise(Stimulus& stimulus) {
   Random& random = stimulus.random;
   stimulus.settings.set("increment", static_cast<Value>(random.next() >> 32));
   stimulus.settings.set("phase_offset", random.below(256));
-  while (stimulus.wants_more()) stimulus.add(random.one_in(1500), random.next(), random.next());
+  while (stimulus.wants_more()) stimulus.add({random.one_in(1500), random.next(), random.next()});
 }
 
 }  // namespace

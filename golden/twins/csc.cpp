@@ -29,7 +29,7 @@ Case corners(std::string_view name, int mode, const std::array<int, 12>& values)
               stimulus.settings.set(names[index], values[index]);
             constexpr std::array levels = {0, 1, 256, 2047, 2048, 3760, 4095};
             for (int n = 0; n < 7 * 7 * 7; ++n)
-              stimulus.add(levels[n % 7], levels[n / 7 % 7], levels[n / 49]);
+              stimulus.add({levels[n % 7], levels[n / 7 % 7], levels[n / 49]});
           }};
 }
 
@@ -40,7 +40,7 @@ void noise(Stimulus& stimulus) {
   for (const auto name : names) stimulus.settings.set(name, random.between(-2048, 4095) / (1 + mode));
   while (stimulus.wants_more()) {
     const std::uint64_t bits = random.next();
-    stimulus.add(bits, bits >> 12, bits >> 24);
+    stimulus.add({bits, bits >> 12, bits >> 24});
   }
 }
 

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <array>
 
 #include "vboard/cores/sync/pll.hpp"
 #include "vboard/golden/twin.hpp"
@@ -46,8 +47,8 @@ void set_loop(Stimulus& stimulus, int divider, int phase_gain, int patience, int
 
 /// The edge comes `time` / 256 ticks after reset.
 void add_edge(Stimulus& stimulus, std::int64_t time, bool coast) {
-  while (static_cast<std::int64_t>(stimulus.size()) < time / 256) stimulus.add(0, 0, coast);
-  stimulus.add(1, time % 256, coast);
+  while (static_cast<std::int64_t>(stimulus.size()) < time / 256) stimulus.add({0, 0, coast});
+  stimulus.add({1, time % 256, coast});
 }
 
 /// Pulls in from a fifth too slow and locks; then coasts, and is thrown out by a stray pulse.
@@ -63,8 +64,9 @@ void pull_in(Stimulus& stimulus) {
 void rough_sync(Stimulus& stimulus) {
   Random& random = stimulus.random;
   const int divider = random.one_in(4) ? random.between(32, 16383) : random.between(32, 100);
-  set_loop(stimulus, divider, random.between(1, 4096), random.between(1, 3), random.one_in(2) ? 0 : 128,
-           random.between(60, 190));
+  const std::array drawn{random.between(1, 4096), random.between(1, 3), random.one_in(2) ? 0 : 128,
+                         random.between(60, 190)};
+  set_loop(stimulus, divider, drawn[0], drawn[1], drawn[2], drawn[3]);
   const int period = std::min(divider, 300) * random.between(500, 1800);
   for (std::int64_t time = 0; stimulus.wants_more();) {
     time += random.one_in(8) ? random.between(1, random.one_in(2) ? 1500 : 3 * period)

@@ -22,13 +22,13 @@ Reference reference(const Settings& settings) {
 void impulses_and_overload(Stimulus& stimulus) {
   for (int k = 0; k < 4; ++k) stimulus.settings.set(tap_names[k], 1024 * (k + 1));
   for (const int level : {1, 2, -1, -2, 4096, 32767, -32768}) {
-    for (int n = 0; n < 24; ++n) stimulus.add(n == 0 || n >= 16 ? level : 0);
+    for (int n = 0; n < 24; ++n) stimulus.add({n == 0 || n >= 16 ? level : 0});
   }
 }
 
 void noise(Stimulus& stimulus) {
   for (const auto name : tap_names) stimulus.settings.set(name, stimulus.random.between(-2048, 2048));
-  while (stimulus.wants_more()) stimulus.add(stimulus.random.next());
+  while (stimulus.wants_more()) stimulus.add({stimulus.random.next()});
 }
 
 }  // namespace

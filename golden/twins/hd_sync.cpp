@@ -41,7 +41,7 @@ Reference reference(const Settings& settings) {
 
 void write(Stimulus& stimulus, Table table, std::initializer_list<Value> entries) {
   int address = 0;
-  for (const Value entry : entries) stimulus.add(0, table, address++, entry);
+  for (const Value entry : entries) stimulus.add({0, table, address++, entry});
 }
 
 /// The tables of the datasheet's 720p example, entered on their last line.
@@ -56,7 +56,7 @@ void wrap_of_720p(Stimulus& stimulus) {
   write(stimulus, counts, {0x0805, 0x0C14, 0x0568, 0x0568, 0x0C05});
   write(stimulus, types, {0x1C, 0x14, 0x2C});
   write(stimulus, patterns, {0, 0x45BB2A2CA8, 0x116E7F09FC095B, 0x45B09E8279, 0x116E7FB9FEC95B});
-  for (int n = 0; n < 2 * 1650; ++n) stimulus.add(0, none, 0, 0);
+  for (int n = 0; n < 2 * 1650; ++n) stimulus.add({0, none, 0, 0});
 }
 
 /// Short lists of short groups, rewritten while they run, so that every counter wraps often.
@@ -74,15 +74,18 @@ void random_tables(Stimulus& stimulus) {
     stimulus.settings.set(name, random.below(bound));
   }
   const auto entry_for = [&](int table) -> Value {
-    if (table == counts) return random.below(16) << 10 | random.below(3) | (random.one_in(8) ? 0 : 1);
+    if (table == counts) {
+      const unsigned type = random.below(16), lines = random.below(3);
+      return type << 10 | lines | (random.one_in(8) ? 0 : 1);
+    }
     const std::uint64_t bits =
         table == types ? random.next() & 0xFFFFFF : random.next() & 0x0001'FC07'F01F'C07F;
     return static_cast<Value>(bits >> (table == types ? 3 : 14) * random.below(4));
   };
   for (int n = 0; stimulus.wants_more(); ++n) {
     const int table = n < 48 ? n / 16 + 1 : random.one_in(100) ? random.between(1, 3) : none;
-    stimulus.add(random.one_in(700), table, n < 48 ? n : random.below(16),
-                 table == none ? 0 : entry_for(table));
+    stimulus.add(
+        {random.one_in(700), table, n < 48 ? n : random.below(16), table == none ? 0 : entry_for(table)});
   }
 }
 

@@ -45,11 +45,11 @@ Reference reference(const Settings& /*settings*/) {
 void single_bits(Stimulus& stimulus) {
   for (std::size_t set = 0; set < AudioEcc::covered_words; ++set)
     for (std::size_t place = 0; place < packet_words; ++place)
-      stimulus.add(place == 0, place == set ? 1 << set % 10 : 0);
+      stimulus.add({place == 0, place == set ? 1 << set % 10 : 0});
 }
 
 void cut_packets(Stimulus& stimulus) {
-  while (stimulus.wants_more()) stimulus.add(stimulus.random.one_in(40), stimulus.random.next());
+  while (stimulus.wants_more()) stimulus.add({stimulus.random.one_in(40), stimulus.random.next()});
 }
 
 void audio_packets(Stimulus& stimulus) {
@@ -62,8 +62,8 @@ void audio_packets(Stimulus& stimulus) {
     space.clear(packet_words);
     packet.add_to(space, sdi::AudioDid{}.word(), sdi::parity_word(number));
     for (std::size_t place = 0; place < packet_words; ++place)
-      stimulus.add(place == 0, place < AudioEcc::covered_words ? space.words()[place] : 0x200);
-    for (int gap = stimulus.random.between(0, 2); gap > 0; --gap) stimulus.add(false, 0x200);
+      stimulus.add({place == 0, place < AudioEcc::covered_words ? space.words()[place] : 0x200});
+    for (int gap = stimulus.random.between(0, 2); gap > 0; --gap) stimulus.add({false, 0x200});
   }
 }
 

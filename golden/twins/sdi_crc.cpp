@@ -31,13 +31,13 @@ template <class Sample>
 void add_line(Stimulus& stimulus, const video::Raster& raster, int line, int blanking, int active,
               const Sample& sample) {
   video::TimingCode code{raster.field(line), raster.vertical_blanking(line), true};
-  for (const int word : code.words()) stimulus.add(word, word);
-  for (int n = 0; n < blanking; ++n) stimulus.add(0x040, 0x200);
+  for (const int word : code.words()) stimulus.add({word, word});
+  for (int n = 0; n < blanking; ++n) stimulus.add({0x040, 0x200});
   code.end_of_active = false;
-  for (const int word : code.words()) stimulus.add(word, word);
+  for (const int word : code.words()) stimulus.add({word, word});
   for (int n = 0; n < active; ++n) {
     const unsigned pins = sample();
-    stimulus.add(pins, pins >> 10);
+    stimulus.add({pins, pins >> 10});
   }
 }
 
@@ -75,11 +75,11 @@ void broken_codes(Stimulus& stimulus) {
   while (stimulus.wants_more()) {
     for (const unsigned word :
          {0x3FC + random.below(4), random.below(4), random.below(4), random.below(1024)}) {
-      if (!random.one_in(16)) stimulus.add(word, random.one_in(8) ? random.next() : word);
+      if (!random.one_in(16)) stimulus.add({word, random.one_in(8) ? random.next() : word});
     }
     for (unsigned count = random.below(12); count > 0; --count) {
       const std::uint64_t pins = random.next();
-      stimulus.add(pins, pins >> 10);
+      stimulus.add({pins, pins >> 10});
     }
   }
 }

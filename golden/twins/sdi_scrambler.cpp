@@ -31,18 +31,18 @@ Reference reference(const Settings& /*settings*/) {
 // From the reset state these give the long runs of RP 198.
 void check_field(Stimulus& stimulus) {
   for (const int pair : {0x300 | 0x198 << 10, 0x200 | 0x110 << 10, 0, 0xFFFFF}) {
-    for (int n = 0; n < 600; ++n) stimulus.add(pair);
+    for (int n = 0; n < 600; ++n) stimulus.add({pair});
   }
 }
 
 void single_bits(Stimulus& stimulus) {
   for (int bit = 0; bit < 20; ++bit) {
-    for (int n = 0; n < 30; ++n) stimulus.add(n == 0 ? 1 << bit : 0);
+    for (int n = 0; n < 30; ++n) stimulus.add({n == 0 ? 1 << bit : 0});
   }
 }
 
 void noise(Stimulus& stimulus) {
-  while (stimulus.wants_more()) stimulus.add(stimulus.random.next());
+  while (stimulus.wants_more()) stimulus.add({stimulus.random.next()});
 }
 
 }  // namespace

@@ -25,7 +25,7 @@ Reference reference(const Settings& settings) {
 }
 
 void add_pulse(Stimulus& stimulus, int width, int period) {
-  for (int tick = 0; tick < period; ++tick) stimulus.add(tick < width);
+  for (int tick = 0; tick < period; ++tick) stimulus.add({tick < width});
 }
 
 /// The vertical interval of 625 lines, at a tick of 200 ns.

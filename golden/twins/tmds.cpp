@@ -29,7 +29,7 @@ void decode_block(const Block& block) {
 
 void every_code(Stimulus& stimulus) {
   for (std::uint32_t code = 0; code < 1024; ++code) {
-    stimulus.add(hdmi::tmds_word(code, (code + 341) % 1024, 1023 - code));
+    stimulus.add({hdmi::tmds_word(code, (code + 341) % 1024, 1023 - code)});
   }
 }
 
@@ -37,15 +37,18 @@ void lines(Stimulus& stimulus) {
   Random& random = stimulus.random;
   std::vector<std::uint32_t> words(200);
   while (stimulus.wants_more()) {
-    for (int n = 0; n < 12; ++n) stimulus.add(hdmi::control_word(random.below(4), random.below(16)));
+    for (int n = 0; n < 12; ++n) {
+      const unsigned bits = random.below(64);
+      stimulus.add({hdmi::control_word(bits & 3, bits >> 2)});
+    }
     for (int n = 0; n < 32; ++n) {
       const std::uint32_t nibbles = random.below(1 << 12);
-      stimulus.add(hdmi::tmds_word(hdmi::terc4_codes[nibbles & 15], hdmi::terc4_codes[nibbles >> 4 & 15],
-                                   hdmi::terc4_codes[nibbles >> 8]));
+      stimulus.add({hdmi::tmds_word(hdmi::terc4_codes[nibbles & 15], hdmi::terc4_codes[nibbles >> 4 & 15],
+                                    hdmi::terc4_codes[nibbles >> 8])});
     }
     for (auto& word : words) word = random.below(1 << 24);
     hdmi::encode_video(words, words.data());
-    for (const auto word : words) stimulus.add(word);
+    for (const auto word : words) stimulus.add({word});
   }
 }
 

@@ -49,8 +49,7 @@ class LiftingStage {
 void extremes(Stimulus& stimulus) {
   for (int pair = 0; pair < 1024; ++pair) {
     const auto sample = [&] { return stimulus.random.one_in(2) ? lowest : highest; };
-    const int first = sample();
-    stimulus.add(first, sample(), stimulus.random.one_in(4), pair % 128, pair / 8);
+    stimulus.add({sample(), sample(), stimulus.random.one_in(4), pair % 128, pair / 8});
   }
 }
 
@@ -61,7 +60,7 @@ void quantiser_steps(Stimulus& stimulus) {
     for (const int steps : {1, 2, 3, 4 * 32760 / factor}) {
       const int threshold = std::min((steps * factor + 7) / 8, 2 * highest);
       for (const int difference : {threshold - 1, threshold, -threshold})
-        stimulus.add(-difference / 2, difference - difference / 2, 1, index, index);
+        stimulus.add({-difference / 2, difference - difference / 2, 1, index, index});
     }
   }
 }
@@ -71,8 +70,8 @@ void noise(Stimulus& stimulus) {
   while (stimulus.wants_more()) {
     const int range = highest >> random.below(10);
     for (int left = random.between(1, 960); left > 0; --left) {
-      stimulus.add_row({random.between(-range, range), random.between(-range, range), left == 1 ? 1 : 0,
-                        random.below(48), random.below(48)});
+      stimulus.add({random.between(-range, range), random.between(-range, range), left == 1 ? 1 : 0,
+                    random.below(48), random.below(48)});
     }
   }
 }

@@ -1,6 +1,12 @@
 #include <catch2/catch.hpp>
+#include <filesystem>
+#include <map>
+#include <set>
+#include <sstream>
 
 #include "vboard/golden/vectors/manifest.hpp"
+#include "vboard/runner/catalogue.hpp"
+#include "vboard/runner/matrix.hpp"
 #include "vboard/testbenches/unit/support/environment.hpp"
 
 namespace vboard {
@@ -187,6 +193,36 @@ TEST_CASE("A regression gives the same results whole and in shards, and says how
              "parts: {tx: {type: tw6872}}\nmatrix: {a: &ten [0,1,2,3,4,5,6,7,8,9], b: *ten, c: *ten, d: "
              "*ten, e: *ten}");
   CHECK_THAT(desk.run("vboard run huge.yaml", 2), Contains("huge.yaml:2") && Contains("10000 cases"));
+}
+
+/// Adds "CHIP/RECIPE" for each `load` step.
+void add_loaded_recipes(const BenchFile& bench, std::set<std::string>& loaded) {
+  std::map<std::string, std::string> types;
+  for (const auto& part : bench.parts) types[part.name.text] = part.type.text;
+  for (const Phrase& steps : bench.steps) {
+    std::istringstream words(steps.text);
+    for (std::string word, part, recipe; words >> word;) {
+      if (word == "load" && words >> part >> recipe)
+        loaded.insert(types[part.substr(0, part.find('.'))] + "/" + recipe);
+    }
+  }
+}
+
+TEST_CASE("The shipped regression loads the recipe of every format and standard", "[regress]") {
+  std::set<std::string> loaded;
+  for (const auto& file : std::filesystem::directory_iterator(test::source_path("testbenches/regression"))) {
+    if (file.path().extension() != ".yaml") continue;
+    const BenchFile bench = read_bench(file.path());
+    for (const MatrixCase& choices : matrix_cases(bench))
+      add_loaded_recipes(apply_matrix(bench, choices), loaded);
+  }
+  std::string missing;
+  for (const Recipe& recipe : recipes()) {
+    const std::string name = std::string(recipe.chip) + "/" + std::string(recipe.name);
+    if (!recipe.name.starts_with('_') && !loaded.contains(name)) missing += name + " ";
+  }
+  CHECK(missing.empty());
+  WARN(missing);
 }
 
 TEST_CASE("A time-out, a crash or an interruption loses no other result", "[regress]") {
