@@ -1,12 +1,11 @@
 #include <catch2/catch.hpp>
 #include <filesystem>
-#include <map>
 #include <set>
-#include <sstream>
 
+#include "vboard/cores/composite/standards.hpp"
+#include "vboard/cores/video/format.hpp"
 #include "vboard/golden/vectors/manifest.hpp"
-#include "vboard/runner/catalogue.hpp"
-#include "vboard/runner/matrix.hpp"
+#include "vboard/runner/bench_file.hpp"
 #include "vboard/testbenches/unit/support/environment.hpp"
 
 namespace vboard {
@@ -195,34 +194,48 @@ TEST_CASE("A regression gives the same results whole and in shards, and says how
   CHECK_THAT(desk.run("vboard run huge.yaml", 2), Contains("huge.yaml:2") && Contains("10000 cases"));
 }
 
-/// Adds "CHIP/RECIPE" for each `load` step.
-void add_loaded_recipes(const BenchFile& bench, std::set<std::string>& loaded) {
-  std::map<std::string, std::string> types;
-  for (const auto& part : bench.parts) types[part.name.text] = part.type.text;
-  for (const Phrase& steps : bench.steps) {
-    std::istringstream words(steps.text);
-    for (std::string word, part, recipe; words >> word;) {
-      if (word == "load" && words >> part >> recipe)
-        loaded.insert(types[part.substr(0, part.find('.'))] + "/" + recipe);
-    }
-  }
-}
-
-TEST_CASE("The shipped regression loads the recipe of every format and standard", "[regress]") {
-  std::set<std::string> loaded;
+/// The matrix values of the shipped benches that have parts of both types.
+std::set<std::string> shipped_cases(const std::string& source, const std::string& chip) {
+  std::set<std::string> values;
   for (const auto& file : std::filesystem::directory_iterator(test::source_path("testbenches/regression"))) {
     if (file.path().extension() != ".yaml") continue;
     const BenchFile bench = read_bench(file.path());
-    for (const MatrixCase& choices : matrix_cases(bench))
-      add_loaded_recipes(apply_matrix(bench, choices), loaded);
+    std::set<std::string> types;
+    for (const auto& part : bench.parts) types.insert(part.type.text);
+    if (!types.contains(source) || !types.contains(chip)) continue;
+    for (const BenchFile::Axis& axis : bench.matrix) {
+      for (const auto& row : axis.rows) values.insert(row.label);
+    }
   }
-  std::string missing;
-  for (const Recipe& recipe : recipes()) {
-    const std::string name = std::string(recipe.chip) + "/" + std::string(recipe.name);
-    if (!recipe.name.starts_with('_') && !loaded.contains(name)) missing += name + " ";
-  }
-  CHECK(missing.empty());
-  WARN(missing);
+  return values;
+}
+
+TEST_CASE("The shipped regression has every format and standard of every chip", "[regress]") {
+  const auto require = [](const char* source, const char* chip, const auto& table, const auto& applies) {
+    const std::set<std::string> shipped = shipped_cases(source, chip);
+    for (const auto& entry : table) {
+      CAPTURE(source, chip, entry.name);
+      if (applies(entry)) CHECK(shipped.contains(std::string(entry.name)));
+    }
+  };
+  const auto all = [](const auto&) { return true; };
+  // Analog video does not tell these modes from their twins.
+  const auto analog_up_to = [](int megahertz) {
+    return [=](const video::Timing& mode) {
+      return mode.clock.value() <= megahertz * 1e6 && !mode.name.ends_with("-wide") && mode.name != "480p60";
+    };
+  };
+  require("video_source", "tw6872", video::rasters(), all);
+  require("composite_source", "tw2960", composite::standards, all);
+  require("video_source", "pnx8510", composite::standards,
+          [](const auto& each) { return each.name != "ntsc-50"; });
+  require("video_source", "pnx8510", video::rasters(), [](const auto& raster) {
+    return raster.name.starts_with("720p") || raster.name.starts_with("1080i");
+  });
+  require("vga_source", "isl98002", video::timings(), analog_up_to(170));
+  require("vga_source", "ad9380", video::timings(), analog_up_to(150));
+  require("hdmi_source", "ad9380", video::timings(),
+          [](const auto& mode) { return mode.clock.value() <= 150e6; });
 }
 
 TEST_CASE("A time-out, a crash or an interruption loses no other result", "[regress]") {
