@@ -233,7 +233,10 @@ TEST_CASE("The shipped regression has every format and standard of every chip", 
     return raster.name.starts_with("720p") || raster.name.starts_with("1080i");
   });
   require("vga_source", "isl98002", video::timings(), analog_up_to(170));
-  require("vga_source", "ad9380", video::timings(), analog_up_to(150));
+  require("vga_source", "ad9380", video::timings(), [&](const video::Timing& mode) {
+    constexpr int longest_vs_delay = 63;  // the DE generator cannot frame a picture that starts later
+    return analog_up_to(150)(mode) && mode.vertical.sync + mode.vertical.back_porch <= longest_vs_delay;
+  });
   require("hdmi_source", "ad9380", video::timings(),
           [](const auto& mode) { return mode.clock.value() <= 150e6; });
 }
