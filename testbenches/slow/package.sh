@@ -23,7 +23,7 @@ echo "-- The command"
 [[ $(vboard --version) == "vboard $(dpkg-query --show --showformat "\${Version}" vboard)" ]]
 vboard new
 vboard run bench.yaml --strict
-vboard run $data/testbenches/benches/tw6872/camera-to-sdi.yaml --strict
+vboard run $data/testbenches/benches/board/five-chips.yaml --strict
 vboard run $data/rtl_bridge/examples/camera/camera.yaml --strict
 vboard vectors verify --model-only $data/golden/manifests/sdi-crc.json
 
