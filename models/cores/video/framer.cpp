@@ -14,7 +14,8 @@ HWY_BEFORE_NAMESPACE();
 namespace vboard::video::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
-// Packs whole vectors of pixel pairs for a bus of one stream or two, and returns how many words that was.
+// Packs whole pixel pairs for a bus of one stream or two, and returns how many words that was. The last
+// vector overlaps the one before.
 std::size_t pack_pixels(const std::uint16_t* luma, const std::uint16_t* blue, const std::uint16_t* red,
                         const BusLayout& layout, bool one_stream, std::span<std::uint32_t> out) {
   const hn::ScalableTag<std::uint32_t> words;
@@ -42,8 +43,10 @@ std::size_t pack_pixels(const std::uint16_t* luma, const std::uint16_t* blue, co
                out.data() + at + lanes);
   };
   const std::size_t words_per_pixel = one_stream ? 2 : 1;
-  std::size_t x = 0;
-  for (; (x + 2 * lanes) * words_per_pixel <= out.size(); x += 2 * lanes) {
+  const std::size_t pixels = out.size() / words_per_pixel / 2 * 2;
+  if (pixels < 2 * lanes) return 0;
+  for (std::size_t done = 0; done < pixels; done += 2 * lanes) {
+    const std::size_t x = std::min(done, pixels - 2 * lanes);
     const auto cb = hn::PromoteTo(words, hn::LoadU(half, blue + x / 2));
     const auto cr = hn::PromoteTo(words, hn::LoadU(half, red + x / 2));
     const auto c = legal(hn::BitCast(samples, hn::Or(cb, hn::ShiftLeft<16>(cr))));
@@ -56,7 +59,7 @@ std::size_t pack_pixels(const std::uint16_t* luma, const std::uint16_t* blue, co
       store(hn::UpperHalf(half, y), hn::UpperHalf(half, c), x + lanes);
     }
   }
-  return x * words_per_pixel;
+  return pixels * words_per_pixel;
 }
 
 // Parts whole vectors of Cb Y Cr Y into planes, and returns how many pixel pairs that was.
