@@ -228,7 +228,8 @@ Encoder::Outputs Channel::route_outputs(std::size_t clocks) {
     const Encoder::Signal signal = settings_.dacs[k].signal;
     if (settings_.high_definition && signal < Encoder::red) {
       std::fill_n(dac.samples.begin(), clocks, signal == Encoder::chroma ? 512 : 0);  // the encoder idles
-    } else if (settings_.high_definition || dac.seen() || all_wanted_ || settings_.sensing || signing) {
+    } else if (settings_.high_definition || checked_for_clipping(k) || all_wanted_ || settings_.sensing ||
+               signing) {
       outputs.codes[signal] = dac.samples.data();
     }
   }
@@ -326,6 +327,15 @@ std::uint64_t Channel::clipped(std::size_t dac) const {
   return signal >= Encoder::red ? state_->hd.clipped()[signal - Encoder::red] : 0;
 }
 
+bool Channel::any_seen() const {
+  return std::any_of(dacs_.begin(), dacs_.end(), [](const Dac& dac) { return dac.seen(); });
+}
+
+/// A board may leave a DAC unused. With all of them open, the main outputs are taken to be meant.
+bool Channel::checked_for_clipping(std::size_t dac) const {
+  return dacs_[dac].seen() || (in_use() && (dac == 0 || settings_.high_definition) && !any_seen());
+}
+
 void Channel::inspect(const PinBurst& burst) {
   State& state = *state_;
   if (in_use()) checks_.check_input(settings_, state.reader, state.hd.tables(), burst, last_edge_);
@@ -335,7 +345,7 @@ void Channel::inspect(const PinBurst& burst) {
     // Overshoot on a saturated edge is no fault; one sample in fifty is.
     const bool too_many =
         50 * (clipped(k) - state.clipped_before[k]) > static_cast<std::uint64_t>(state.spell_clocks);
-    if (too_many && dacs_[k].seen()) clipping = static_cast<int>(k) + (number_ == 1 ? 1 : 5);
+    if (too_many && checked_for_clipping(k)) clipping = static_cast<int>(k) + (number_ == 1 ? 1 : 5);
     state.peaks[k] = {0, state.peaks[k][0]};
   }
   checks_.check_clipping(settings_, in_use() ? clipping : 0, last_edge_);
@@ -365,7 +375,7 @@ Condition Channel::condition(const std::array<const InputPort*, 2>& inputs) cons
   const std::string name = fmt::format("video{}", number_);
   if (!available_) return {name + " is idle: video1 has both interfaces"};
   const InputPort* input = inputs[settings_.input.interface];
-  const bool wanted = std::any_of(dacs_.begin(), dacs_.end(), [](const Dac& dac) { return dac.seen(); });
+  const bool wanted = any_seen();
   if (!input->has_signal()) {
     if (!wanted && !in_use()) return {name + " is unused"};
     return {name + " is silent", fmt::format("no clock arrives on {}", input->name()), input};

@@ -102,6 +102,8 @@ class Channel {
   void inspect(const PinBurst& burst);
   void start_spell();
   std::uint64_t clipped(std::size_t dac) const;
+  bool any_seen() const;
+  bool checked_for_clipping(std::size_t dac) const;
   bool in_use() const { return available_ && state_->programmed; }
 
   Chip& chip_;

@@ -52,7 +52,8 @@ std::string subcarrier_problem(const SdSettings& sd, const RegisterFile& video) 
 }
 
 std::string phase_reset_problem(const EncoderSettings& s) {
-  if (s.system == ColorSystem::secam || s.progressive_lines != 0 || standard_of(s) == nullptr) return "";
+  const composite::Standard* standard = standard_of(s);
+  if (s.system == ColorSystem::secam || s.progressive_lines != 0 || standard == nullptr) return "";
   const std::array<int, 4> lines{0, 2, 4 * s.lines, 2 * s.lines};
   const auto jump = [&](int mode) {
     return std::abs(static_cast<std::int32_t>(s.subcarrier * lines[mode] * line_clocks(s)) / turn * 360);
@@ -60,8 +61,9 @@ std::string phase_reset_problem(const EncoderSettings& s) {
   const int mode = static_cast<int>(s.phase_reset);
   if (jump(mode) < 3) return "";
   return fmt::format(
-      "PHRES = {} makes this subcarrier jump by {:.0f} degrees at each reset: write PHRES = {}", mode,
-      jump(mode), jump(2) < 3 ? 2 : 0);
+      "FSC and STDCTL give {}, whose subcarrier PHRES = {} makes jump by {:.0f} degrees at each reset: "
+      "write PHRES = {}, or correct them if another standard was meant",
+      standard->name, mode, jump(mode), jump(2) < 3 ? 2 : 0);
 }
 
 std::string black_problem(const EncoderSettings& s, const RegisterFile& video) {
@@ -147,7 +149,10 @@ std::string format_problem(const ChannelSettings& settings, const D1Reader& read
   }
   if (settings.high_definition ? !settings.hd.embedded_trigger : s.color_bars) return "";
   if (reader.words_since_code() > longest_line_words) {
-    return "the input has no timing codes: check VMUXCTL (0x95), and that 8-bit data is on pins 9:2";
+    return fmt::format(
+        "the input has no timing codes: check VMUXCTL (0x95), and that 8-bit data is on pins 9:2; {}",
+        settings.high_definition ? "to follow VSYNC_IN, clear TRIGGER_MODE (0xA5 bit 5)"
+                                 : "only the HD path can follow VSYNC_IN");
   }
 
   const D1Reader::Raster& seen = reader.raster();
@@ -172,7 +177,9 @@ std::string format_problem(const ChannelSettings& settings, const D1Reader& read
                                         : "program a 525-line standard");
   }
   const int lines = s.progressive_lines != 0 ? seen.field_lines : seen.frame_lines;
-  if (lines == 0 || lines == (s.progressive_lines != 0 ? s.progressive_lines : s.lines)) return "";
+  if (seen.frame_lines == 0 || lines == 0 ||
+      lines == (s.progressive_lines != 0 ? s.progressive_lines : s.lines))
+    return "";
   // A source that makes F from its syncs moves it by a line as it settles.
   if (seen.interlaced && s.progressive_lines == 0 && std::abs(lines - s.lines) == 1) return "";
   return fmt::format(

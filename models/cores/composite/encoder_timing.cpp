@@ -148,7 +148,7 @@ void Encoder::make_flags(FlagTrack& track, std::size_t count) const {
   if ((track.wanted & request) != 0 && settings_.vbi.is_teletext_line(raster_)) {
     const int opens = settings_.vbi.teletext_start - settings_.request_lead;
     const int clocks = VbiSettings::teletext_clocks(raster_.lines, settings_.vbi.nabts);
-    const double bit = raster_.lines == 525 ? 33.0 / 7 : 144.0 / 37;
+    const double bit = VbiSettings::teletext_period(raster_.lines);
     if (settings_.request_window) {
       raise(request, opens, opens + clocks + static_cast<int>(settings_.request_extra_bits * bit));
     }

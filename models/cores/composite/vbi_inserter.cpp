@@ -38,7 +38,6 @@ int level_of(const VbiSettings& settings, double percent) {
   return static_cast<int>(settings.white * 16 * percent / 100);
 }
 
-double teletext_period(int lines) { return lines == 525 ? 33.0 / 7 : 144.0 / 37; }
 int teletext_bytes(int lines, bool nabts) { return lines == 625 ? 42 : nabts ? 33 : 34; }
 
 void draw_wss(const VbiSettings& settings, LineShape& levels) {
@@ -80,7 +79,7 @@ void draw_caption(const VbiSettings& settings, const EncoderRaster& raster, Line
 
 void draw_teletext(const VbiSettings& settings, int lines, std::span<const std::uint8_t> packet,
                    LineShape& levels) {
-  const double bit = teletext_period(lines);
+  const double bit = VbiSettings::teletext_period(lines);
   ElementWriter out(levels, level_of(settings, lines == 525 ? 70 : 66), settings.teletext_start, bit, bit);
   out.low_bit_first(0x5555, 16);
   out.low_bit_first(lines == 525 && settings.nabts ? 0xE7 : 0x27, 8);

@@ -30,6 +30,8 @@ struct VbiSettings {
 
   bool any() const { return wss || vps || cgms || captions[0] || captions[1] || teletext; }
   bool is_teletext_line(const EncoderRaster& raster) const;
+  /// The length of a teletext bit in clocks.
+  static constexpr double teletext_period(int lines) { return lines == 525 ? 33.0 / 7 : 144.0 / 37; }
   /// The length of a teletext line's data in clocks, run-in included.
   static int teletext_clocks(int lines, bool nabts);
 };

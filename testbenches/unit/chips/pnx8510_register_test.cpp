@@ -136,6 +136,8 @@ TEST_CASE("The PNX8510 names each mistake and its cure", "[pnx8510]") {
           {"pal", "write enc.FSC 0x21F07C1F", "subcarrier", "write FSC = 0x2A098ACB"},
           {"pal", "write enc.SECAM 1", "subcarrier", "clear one"},
           {"pal", "write enc.PHRES 1", "phase-reset", "write PHRES = 2"},
+          {"pal", "write enc.FISE 1", "phase-reset", "give pal-60"},
+          {"pal", "write enc.FLC 1\\nwait 40ms", "input-format", "interlaced, with 625 lines"},
           {"pal", "write enc.BLCKL 0x23", "black-below-blanking", "write BLCKL = 0x33"},
           {"pal", "set cam.enabled false", "no-clock", "start the video source"},
           {"pal", "write enc.audio1 0x02 1", "clock-stopped", "clear bit 0"},
@@ -155,6 +157,15 @@ TEST_CASE("The PNX8510 names each mistake and its cure", "[pnx8510]") {
   Bench bench(recipe == "pal" ? sd_bench("625i", steps) : hd_bench("720p60", steps));
   CHECK_THAT(bench.diagnostic("pnx8510." + code), Catch::Contains(cure));
   CHECK(!bench.board().part("enc").condition().problem.empty());
+}
+
+TEST_CASE("The PNX8510 reports clipping with no DAC connected", "[pnx8510]") {
+  Bench bench(R"(
+parts: {cam: {type: video_source, format: 625i}, enc: {type: pnx8510}}
+connect: [cam.out -> enc.dv1]
+steps: "load enc pal\nwrite enc 0x5B 0xFF 0xFF\nwait 50ms"
+)");
+  CHECK_THAT(bench.diagnostic("pnx8510.dac-clipping"), Catch::Contains("DAC 1 clips"));
 }
 
 TEST_CASE("Each field of the PNX8510 has an effect", "[pnx8510]") {
