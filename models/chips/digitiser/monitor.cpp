@@ -22,10 +22,14 @@ constexpr Time polling_grace = 25 * millisecond;
 constexpr Time sweeping_grace = 60 * millisecond;
 /// Stray pulses farther from VSYNC are no matter for coast.
 constexpr int vertical_interval_lines = 24;
+/// XOR sync displaces its edges through VSYNC. Edges that stay displaced for longer have jumped for good.
+constexpr int lines_of_a_jump = 16;
+constexpr int jumps_of_a_tape = 3;
 
-bool is_standard_line(double pixels, double line_rate_hz) {
+/// Band-limited 480i or 576i at 27 MHz is television, which has no pixels and may be sampled at any rate.
+bool is_standard_line(double pixels, double line_rate_hz, bool held) {
   return std::any_of(video::timings().begin(), video::timings().end(), [&](const video::Timing& mode) {
-    return mode.clocks_per_line() == pixels &&
+    return mode.clocks_per_line() == pixels && (held || mode.repetition == 1) &&
            std::abs(mode.clock.value() / pixels / line_rate_hz - 1) < 0.01;
   });
 }
@@ -132,7 +136,7 @@ int Monitor::source_pixels_per_line() const {
   const bool whole = samples % repeats == 0 && std::abs(measured - samples) < 0.1;
   if (whole && std::abs(pixels - divider) <= divider / (repeats == 1 ? 16 : 64)) return pixels;
   if (whole && held && repeats == 1 && samples > divider / 2) return samples;
-  return is_standard_line(samples, front_end_.line_rate_hz()) ? samples : 0;
+  return is_standard_line(samples, front_end_.line_rate_hz(), held) ? samples : 0;
 }
 
 bool Monitor::check_divider(bool following) {
@@ -242,16 +246,35 @@ void Monitor::reference_edge(bool used) {
   const sync::SyncProcessor& processor = front_end_.processor();
   const Time at = front_end_.time(), period = processor.filter().period();
   const Time elapsed = at - found_.on_time;
+  const bool regular = std::abs(at - std::exchange(found_.last_reference, at) - period) < period / 128;
   if (std::abs((elapsed + period / 2) % period - period / 2) < period / 128 || elapsed > 40 * period) {
     found_.on_time = at;
+    found_.displaced_lines = 0;
     return;
   }
+  found_.displaced_lines = regular ? found_.displaced_lines + 1 : 0;
+  if (found_.displaced_lines == lines_of_a_jump) return follow_jump();
   if (!used) return;
   if (at - found_.last_stray > vertical_interval_lines * period) found_.first_stray = at;
   found_.last_stray = at;
   const Time after_vsync = at - processor.vsync_ended();
   if (after_vsync < vertical_interval_lines * period)
     found_.post_coast_needed = static_cast<int>(after_vsync / period) + 1;
+}
+
+/// The edges since the jump were no strays, and no coast would help.
+void Monitor::follow_jump() {
+  const Time at = front_end_.time();
+  const bool again = at - std::exchange(found_.last_jump, at) < sync::longest_field;
+  found_.jumps = again ? std::min(found_.jumps + 1, jumps_of_a_tape) : 1;
+  found_.on_time = at;
+  found_.first_stray = never;
+  found_.last_stray = sync::long_ago;
+  found_.displaced_lines = found_.post_coast_needed = found_.upset_fields = 0;
+}
+
+bool Monitor::head_switching() const {
+  return found_.jumps == jumps_of_a_tape && front_end_.time() - found_.last_jump < sync::longest_field;
 }
 
 /// Called early in each VSYNC.

@@ -48,6 +48,8 @@ class Monitor {
   Time next_look() const { return next_look_; }
   void look();
 
+  /// Whether sync jumps in field after field, as a tape's does.
+  bool head_switching() const;
   Condition condition() const;
   void exhibit(Exhibits& exhibits) const { eye_.exhibit(exhibits, names_.phases); }
 
@@ -73,6 +75,11 @@ class Monitor {
     Time last_stray = sync::long_ago;
     int post_coast_needed = 0;
     int upset_fields = 0;
+
+    Time last_reference = sync::long_ago;
+    int displaced_lines = 0;  ///< edges in a row that are a line apart, and not on time
+    Time last_jump = sync::long_ago;
+    int jumps = 0;
   };
 
   Time board_time() const;
@@ -82,6 +89,7 @@ class Monitor {
   bool check_divider(bool following);
   void check_phase(bool steady);
   void check_clamp();
+  void follow_jump();
   void check_coast();
 
   Part& chip_;

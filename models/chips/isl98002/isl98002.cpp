@@ -57,7 +57,9 @@ Isl98002::Isl98002(std::string name)
       inverted_coast_(*this, "isl98002.coast-inverted",
                       "The PLL coasts through the picture and not through VSYNC"),
       coast_polarity_(*this, "isl98002.coast-polarity", "COAST_POLARITY differs from that of the VSYNC pin",
-                      Severity::note, 50 * millisecond) {
+                      Severity::note, 50 * millisecond),
+      head_switching_(*this, "isl98002.head-switching",
+                      "Sync jumps in each field, and the PLL is not set for tape", Severity::note) {
   use_external_clock(pixclk_);
 }
 
@@ -330,6 +332,12 @@ void Isl98002::check_setup(bool configured, Time at) {
         "COAST_POLARITY = {}",
         vsync.active_high() ? "high" : "low", vsync.active_high() ? 0 : 1);
   });
+  head_switching_.update(configured && monitor().head_switching() && number("PLL_TUNING") != vcr_tuning, at,
+                         [] {
+                           return "sync jumps in each field, as from a tape, and the picture bends until the "
+                                  "PLL has caught up: write "
+                                  "PLL_TUNING = 0x4C";
+                         });
 }
 
 Condition Isl98002::condition() const {

@@ -81,6 +81,7 @@ class Isl98002 : public Chip, private digitiser::FrontEnd {
   Fault small_divider_;
   Fault inverted_coast_;
   Fault coast_polarity_;
+  Fault head_switching_;
 
   int divider_ = 0;
   sync::Triple<Color> colors_;

@@ -181,6 +181,23 @@ TEST_CASE("a divider off by n gives n vertical bands, and is named", "[digitiser
   CHECK_THAT(bench.diagnostic(chip + ".divider-mismatch"), Catch::Contains(divider_of(chip) + " = 800"));
 }
 
+TEST_CASE("band-limited television may be sampled at square pixels", "[digitiser]") {
+  Bench bench(R"(
+parts:
+  src: {type: video_source, format: 625i}
+  enc: {type: pnx8510}
+  chip: {type: isl98002}
+connect: [src.out -> enc.dv1, enc.vout3 -> chip.g, enc.vout3 -> chip.sog]
+steps: |
+  load enc pal-yuv
+  load chip 576i
+  write chip.HTOTAL 944
+  wait 80ms
+  expect chip.PLL_LOCKED == 1
+)");
+  CHECK_THAT(bench.warnings(), Catch::Equals(""));
+}
+
 TEST_CASE("firmware has time to follow a new mode before the divider is called wrong", "[digitiser]") {
   const std::string chip = GENERATE(from_range(chips));
   Bench bench(digitiser_bench(chip, "format: 640x480p60, pattern: black",

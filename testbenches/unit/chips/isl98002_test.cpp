@@ -181,6 +181,9 @@ TEST_CASE("the ISL98002's VCR setting recovers from a head switch within a line 
     const PixelCapture capture(bench, "wait 55ms");
     int off = 0;
     for (int line = 20; line < 200; ++line) off += std::abs(capture.first_bright(line, 40) - 119) > 1;
+    bench.run("wait 30ms");
+    CHECK(bench.raised("isl98002.head-switching") == (tuning != 0x4C));
+    CHECK_THAT(bench.warnings(), Catch::Equals(""));
     return off;
   };
   CHECK(lines_off(0x49) > 5);
