@@ -34,6 +34,15 @@ std::size_t encode(std::span<const std::uint8_t> bytes, std::vector<sdi::Word>& 
   return 0;
 }
 
+// ST 425-1 wants the payload identifier in both data streams.
+void repeat_payload_identifiers(std::span<const sdi::Word> words, sdi::PacketSpace& chroma) {
+  std::size_t offset = 0;
+  while (const auto packet = sdi::next_packet(words, offset)) {
+    if (packet->whole && packet->did() == 0x41 && packet->secondary() == 0x01)
+      chroma.add_words(packet->words);
+  }
+}
+
 }  // namespace
 
 AncillaryFifos::AncillaryFifos(Part& chip, const RegisterFile& registers, Interrupts& interrupts)
@@ -108,8 +117,10 @@ void AncillaryFifos::fill(const sdi::Line& line, const LineTiming& timing, sdi::
                       index, line.number));
     }
     sdi::PacketSpace& space = fifo.horizontal ? spaces.luma : spaces.vertical;
+    const auto link = static_cast<Link>(registers_.get("RATE"));
+    if (fifo.horizontal && link == Link::three_gigabit) repeat_payload_identifiers(fifo.words, spaces.chroma);
     if (space.add_words(fifo.words)) continue;
-    const bool wide = registers_.get("RATE") != static_cast<unsigned>(Link::sd);
+    const bool wide = link != Link::sd;
     interrupts_.flag(Interrupts::ancillary_error, 1 << (index + (wide ? 4 : 0)), timing.flag_time());
     truncated_.report(
         timing.flag_time(),

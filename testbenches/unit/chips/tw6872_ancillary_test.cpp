@@ -89,6 +89,9 @@ TEST_CASE("the ST 352 and caption recipes send their packets", "[tw6872]") {
       CHECK_THAT(packets,
                  Contains(fmt::format(",{},{},HANC,0x41,0x01,4,good,{}\n", line, stream, each.bytes)));
     }
+    const bool in_chroma =
+        packets.find(fmt::format(",10,C,HANC,0x41,0x01,4,good,{}\n", each.bytes)) != std::string::npos;
+    CHECK(in_chroma == video::find_raster(each.format)->three_gigabit());
     CHECK_THAT(packets, Contains(fmt::format(",12,{},VANC,0x61,0x02,3,good,8C C8 E9\n", stream)));
     CHECK_THAT(bench.warnings(), Catch::Equals(""));
   }
