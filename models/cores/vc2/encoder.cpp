@@ -17,7 +17,8 @@ void scatter(std::span<const std::int16_t> row, std::vector<Slice>& slices, int 
 
 }  // namespace
 
-Encoder::Encoder(const Format& format) : format_(format), slice_encoder_(format.slices_x()) {
+Encoder::Encoder(const Format& format, Slack slack)
+    : format_(format), slice_encoder_(format.slices_x(), slack) {
   for (int block = 0; block < 2; ++block) {
     input_[block].resize(format.width);
     for (int level = 0; level < wavelet_depth; ++level)

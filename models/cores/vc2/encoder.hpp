@@ -15,7 +15,7 @@ namespace vboard::vc2 {
 /// rows 8n to 8n + 7 is coded when row 8n + 14 arrives; the last is coded with the picture's last row.
 class Encoder {
  public:
-  explicit Encoder(const Format& format);
+  explicit Encoder(const Format& format, Slack slack = Slack::spent);
 
   /// The next row is a picture's first. It is so anyway after a picture's last row.
   void restart();

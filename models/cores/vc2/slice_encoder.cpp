@@ -29,6 +29,7 @@ struct Cost {
 struct alignas(64) Quantised {
   std::array<std::int16_t, block_size> values;
   std::array<std::uint64_t, 2> nonzero;
+  std::array<std::uint64_t, 2> near_one;  // Those that reach `least_near_one`, zero or not.
 };
 
 // The vector forms divide in single precision: (|c| + 1/8) x (4 / factor) is further from any whole number
@@ -44,6 +45,18 @@ constexpr auto reciprocals = [] {
     for (int index = dc_count; index < block_size; ++index) {
       table[qindex].at[index] =
           4.0F / static_cast<float>(quantisation_factor(bands[band_of[index]].index(qindex)));
+    }
+  }
+  return table;
+}();
+
+// A value of 1 is rebuilt as one and a half steps, so from 13/16 of a step it is clearly nearer than 0.
+constexpr auto least_near_one = [] {
+  std::array<Floats, coarsest_qindex + 1> table{};
+  for (int qindex = 0; qindex <= coarsest_qindex; ++qindex) {
+    for (int index = 0; index < block_size; ++index) {
+      const std::int64_t least = (13 * quantisation_factor(bands[band_of[index]].index(qindex)) + 63) / 64;
+      table[qindex].at[index] = index < dc_count ? 1e9F : static_cast<float>(least);
     }
   }
   return table;
@@ -104,16 +117,20 @@ void quantise_vectors(const std::int16_t* block, const Floats& magnitudes, int q
   const RealTag real;
   const WholeTag whole;
   const NarrowTag narrow;
-  out.nonzero = {};
+  out.nonzero = out.near_one = {};
   for (std::size_t at = 0; at < block_size; at += hn::Lanes(real)) {
-    const auto quotient =
-        hn::Mul(hn::Load(real, &magnitudes.at[at]), hn::Load(real, &reciprocals[qindex].at[at]));
+    const auto mark = [&](std::array<std::uint64_t, 2>& set, auto mask) HWY_ATTR {
+      std::array<std::uint8_t, 8> flags{};
+      hn::StoreMaskBits(real, mask, flags.data());
+      set[at / 64] |= static_cast<std::uint64_t>(flags[0] | flags[1] << 8) << at % 64;
+    };
+    const auto size = hn::Load(real, &magnitudes.at[at]);
+    const auto quotient = hn::Mul(size, hn::Load(real, &reciprocals[qindex].at[at]));
     const auto magnitude = hn::DemoteTo(narrow, hn::ConvertTo(whole, quotient));
     const auto negative = hn::BroadcastSignBit(hn::Load(narrow, block + at));
     hn::Store(hn::Sub(hn::Xor(magnitude, negative), negative), narrow, &out.values[at]);
-    std::array<std::uint8_t, 8> flags{};
-    hn::StoreMaskBits(real, hn::Ge(quotient, hn::Set(real, 1)), flags.data());
-    out.nonzero[at / 64] |= static_cast<std::uint64_t>(flags[0] | flags[1] << 8) << at % 64;
+    mark(out.nonzero, hn::Ge(quotient, hn::Set(real, 1)));
+    mark(out.near_one, hn::Ge(size, hn::Load(real, &least_near_one[qindex].at[at])));
   }
 }
 
@@ -175,10 +192,31 @@ Cost measure(const Slice& slice, int qindex) {
 }
 
 void quantise(const Slice& slice, int block, int qindex, Quantised& out) {
-  out.nonzero = {};
+  out.nonzero = out.near_one = {};
   for (int index = dc_count; index < block_size; ++index) {
+    const std::uint64_t bit = std::uint64_t{1} << index % 64;
     out.values[index] = static_cast<std::int16_t>(quantised(slice, block, index, qindex));
-    if (out.values[index] != 0) out.nonzero[index / 64] |= std::uint64_t{1} << index % 64;
+    if (out.values[index] != 0) out.nonzero[index / 64] |= bit;
+    if (std::abs(slice.blocks[block][index]) >= static_cast<int>(least_near_one[qindex].at[index]))
+      out.near_one[index / 64] |= bit;
+  }
+}
+
+// Makes 1 or -1 of the zeros that are near it, in stream order while the bits last. Only zeros that are sent
+// anyway are taken, so that each costs the same.
+void spend_slack(const Slice& slice, const Cost& cost, int budget, std::array<Quantised, 2>& blocks) {
+  int affordable = (budget - cost.bits()) / static_cast<int>(make_code(1).length - make_code(0).length);
+  for (int block = 0; block < 2; ++block) {
+    Quantised& out = blocks[block];
+    for (int half = 0; half < 2; ++half) {
+      for (std::uint64_t left = out.near_one[half] & ~out.nonzero[half]; left != 0; left &= left - 1) {
+        const int index = 64 * half + std::countr_zero(left);
+        if (index >= cost.sent[block]) break;
+        if (affordable-- == 0) return;
+        out.values[index] = slice.blocks[block][index] < 0 ? -1 : 1;
+        out.nonzero[half] |= std::uint64_t{1} << index % 64;
+      }
+    }
   }
 }
 
@@ -240,7 +278,7 @@ int choose_qindex(int guess, int budget, const Measure& bits_at) {
 
 }  // namespace
 
-SliceEncoder::SliceEncoder(int slices_x) : slices_x_(slices_x) {
+SliceEncoder::SliceEncoder(int slices_x, Slack slack) : slices_x_(slices_x), slack_(slack) {
   rebuilt_.fill(std::vector<int>(dc_count * slices_x));
   rebuilt_above_ = rebuilt_;
 }
@@ -274,12 +312,15 @@ void SliceEncoder::encode(const Slice& slice, std::span<std::uint8_t> out) {
   Magnitudes magnitudes;
   if (vectors) HWY_DYNAMIC_DISPATCH(take_magnitudes)(slice, magnitudes);
 
-  qindex_ = choose_qindex(qindex_, static_cast<int>(after_qindex - length_bits), [&](int qindex) {
+  const auto budget = static_cast<int>(after_qindex - length_bits);
+  Cost chosen;  // The last index that fits is the one chosen.
+  qindex_ = choose_qindex(qindex_, budget, [&](int qindex) {
     const Residuals dc = code_dc(slice, qindex);
     Cost cost = vectors ? HWY_DYNAMIC_DISPATCH(measure_vectors)(magnitudes, qindex) : measure(slice, qindex);
     for (int block = 0; block < 2; ++block) {
       for (int index = 0; index < dc_count; ++index) add_cost(cost, block, index, dc[block][index]);
     }
+    if (cost.bits() <= budget) chosen = cost;
     return cost.bits();
   });
 
@@ -293,6 +334,7 @@ void SliceEncoder::encode(const Slice& slice, std::span<std::uint8_t> out) {
       quantise(slice, block, qindex_, blocks[block]);
     }
   }
+  if (slack_ == Slack::spent) spend_slack(slice, chosen, budget, blocks);
 
   std::array<std::uint8_t, largest_slice_bytes + 8> inverted{};
   InvertedBits bits(inverted.data());

@@ -14,11 +14,17 @@ struct alignas(64) Slice {
   std::array<std::array<std::int16_t, block_size>, 2> blocks{};
 };
 
+/// What becomes of the bits that a slice has left at its index.
+enum class Slack : std::uint8_t {
+  spent,   ///< On coefficients that the dead zone only just took.
+  unused,  ///< The plain quantiser, which worked examples of VC-2 assume.
+};
+
 /// Codes slices in raster order into a fixed number of bytes each: chooses the quantisation index, predicts
 /// the LL band and writes exp-Golomb codes.
 class SliceEncoder {
  public:
-  explicit SliceEncoder(int slices_x);
+  SliceEncoder(int slices_x, Slack slack);
 
   /// The next slice is a picture's first.
   void restart();
@@ -32,6 +38,7 @@ class SliceEncoder {
   Residuals code_dc(const Slice& slice, int qindex);
 
   int slices_x_;
+  Slack slack_;
   int column_ = 0;
   bool top_row_ = true;
   int qindex_ = 0;

@@ -19,8 +19,8 @@ using test::from_hex;
 using video::Picture;
 using Bytes = std::vector<std::uint8_t>;
 
-Bytes encode(const Format& format, const Picture& frame, int field = 0) {
-  Encoder encoder(format);
+Bytes encode(const Format& format, const Picture& frame, int field = 0, Slack slack = Slack::spent) {
+  Encoder encoder(format, slack);
   Bytes slices(format.picture_bytes());
   std::vector<std::uint32_t> pixels(format.width);
   for (int row = 0; row < format.height; ++row) {
@@ -81,7 +81,7 @@ TEST_CASE("VC-2 gives the known answers for one slice", "[vc2]") {
       "3AF81431423566049369468F1B1D766082B7FFCBF977E5C3E5FFEE1861FFFFFFF203585F06F0F87FB5BFFFFFFFFFFFFF");
   simd::for_each_target([&](std::string_view) {
     CHECK(encode(format, black) == from_hex("0018500007" + std::string(86, 'F')));
-    CHECK(encode(format, picture) == known);
+    CHECK(encode(format, picture, 0, Slack::unused) == known);
   });
   REQUIRE(Decoder(format).decode(known, picture));
   boost::crc_32_type crc;
@@ -227,6 +227,14 @@ TEST_CASE("the VC-2 rate control finds the lowest index that fits", "[vc2]") {
   }
 }
 
+TEST_CASE("spending a VC-2 slice's slack brings pictures nearer", "[vc2]") {
+  const Format format{208, 56, {243, 5}};
+  const Picture picture = pattern(GENERATE("scene", "random", "extremes", "zone_plate"), 208, 56);
+  Picture plain(208, 56);
+  REQUIRE(Decoder(format).decode(encode(format, picture, 0, Slack::unused), plain));
+  CHECK(psnr(round_trip(format, picture), picture, {0, 1, 2}) > psnr(plain, picture, {0, 1, 2}));
+}
+
 TEST_CASE("the VC-2 decoder survives any bytes", "[vc2]") {
   const Format format{64, 24, {243, 5}};
   const Bytes sound = encode(format, pattern("scene", 64, 24));
@@ -266,7 +274,7 @@ TEST_CASE("ffmpeg decodes hard pictures to exactly our pixels", "[vc2]") {
 }
 
 // Which part of the photograph is cropped moves these figures by several decibels; this is its centre.
-TEST_CASE("a photograph comes within 0.3 dB of the figures for Level 65", "[vc2]") {
+TEST_CASE("a photograph reaches the PSNR of the reference encoder", "[vc2]") {
   const std::string flower = "/usr/share/libjxl-testdata/jxl/flower/flower.png";
   if (!test::available(flower) || !test::available("ffmpeg")) return;
   const auto [name, luma, chroma] = GENERATE(table<const char*, double, double>(
@@ -280,8 +288,8 @@ TEST_CASE("a photograph comes within 0.3 dB of the figures for Level 65", "[vc2]
   const Picture original =
       media::open_frames(scratch.path("a.y4m"), {raster.width, raster.height}, video::Fit::contain)->frame(0);
   const Picture decoded = round_trip(level_65(raster).value_or(Format{}), original);
-  CHECK(psnr(decoded, original, {0}) > luma - 0.3);
-  CHECK(psnr(decoded, original, {1, 2}) > chroma - 0.3);
+  CHECK(psnr(decoded, original, {0}) > luma);
+  CHECK(psnr(decoded, original, {1, 2}) > chroma);
 }
 
 TEST_CASE("the VC-2 carrier is a legal SD raster however its input is cut", "[vc2]") {
