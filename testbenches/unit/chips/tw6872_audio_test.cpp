@@ -312,6 +312,41 @@ TEST_CASE("The SDI analyzer counts damaged audio packets and carries on", "[tw68
   CHECK((bench.value("rx.ecc_errors") > 0) == (format == "720p60"));
 }
 
+TEST_CASE("Embedded audio recovers from random bytes at the I2S and analog inputs", "[tw6872][audio]") {
+  const bool analog = GENERATE(false, true);
+  const std::string format = GENERATE("625i", "720p60");
+  INFO(format << (analog ? " analog" : " I2S"));
+  test::Bench clean(tw6872_audio_bench("625i", ""));
+  const auto& bits = clean.capture<std::uint8_t>("mic.out");
+  const auto& volts = clean.capture<std::int16_t>("mic.left");
+  clean.run("wait 40ms");
+  const std::string good = analog ? std::string(reinterpret_cast<const char*>(volts.data()), 2 * volts.size())
+                                  : std::string(bits.begin(), bits.end());
+  // 80 ms of random bytes, then 40 ms of the tone.
+  std::string bytes(2 * good.size(), 0);
+  for (std::size_t index = 0; index < bytes.size(); ++index)
+    bytes[index] = static_cast<char>(random_at(5, index));
+  const test::Scratch scratch;
+  test::Bench bench(fmt::format(R"(
+    parts:
+      cam: {{type: video_source, format: {0}, pattern: ramp}}
+      mic: {{type: player, file: {1}, rate: {2}Hz}}
+      tx: {{type: tw6872}}
+      rx: {{type: sdi_analyzer, audio_window: 4ms}}
+    connect: [cam.out -> tx.vd, tx.sdo -> rx.in, {3}]
+    steps: "load tx {0}\n{4}")",
+                                format, scratch.write("in.bin", bytes + good),
+                                25 * (analog ? volts.size() : bits.size()),
+                                analog ? "mic.out -> tx.ain0, mic.out -> tx.ain1" : "mic.out -> tx.i2s",
+                                analog ? "load tx analog-audio" : "write tx.AUDEN 1"));
+  bench.board().run_until(79 * millisecond);
+  bench.run(
+      "expect rx.audio_samples > 0 \n expect rx.audio_thd_n_db > -10 \n wait 20ms \n read tx 0x143 \n wait "
+      "15ms");
+  bench.run("expect rx.audio_frequency_hz == 1100 +- 0.1 \n expect rx.audio_thd_n_db < -55" +
+            no_audio_errors);
+}
+
 TEST_CASE("Embedded audio does not depend on the quantum", "[tw6872][audio]") {
   test::check_same_bits(tw6872_audio_bench("720p59.94", "write tx.ASYNAUDSEL 1"),
                         "write tx.AUDEN 1 \n wait 700us \n write tx.ASYNAUDSEL 0 \n set mic.ppm 200000 \n "
