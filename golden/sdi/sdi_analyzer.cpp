@@ -171,6 +171,10 @@ void SdiAnalyzer::exhibit(Exhibits& exhibits) const {
   for (const SdiTap* tap : taps_) tap->exhibit(exhibits);
 }
 
+void SdiAnalyzer::exhibit_loss(const stimuli::VideoSource& source, Exhibits& exhibits) const {
+  if (vc2_.carrying()) comparison_.exhibit_against(source, subject(), exhibits);
+}
+
 void SdiAnalyzer::finish() {
   if (video_) video_->commit();
   for (SdiTap* tap : taps_) tap->finish();

@@ -30,6 +30,8 @@ class SdiAnalyzer : public Part, private sdi::Receiver::Listener {
 
   Condition condition() const override;
   void exhibit(Exhibits& exhibits) const override;
+  /// For the report, once the run is over: what VC-2 has lost of the pictures of `source`.
+  void exhibit_loss(const stimuli::VideoSource& source, Exhibits& exhibits) const;
   void finish() override;
 
  private:

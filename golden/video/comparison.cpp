@@ -11,6 +11,7 @@
 #include "vboard/kernel/text.hpp"
 #include "vboard/stimuli/media/frame_supply.hpp"
 #include "vboard/stimuli/media/still.hpp"
+#include "vboard/stimuli/video/video_source.hpp"
 
 namespace vboard::golden {
 namespace {
@@ -18,8 +19,6 @@ namespace {
 using video::Picture;
 using video::Sampling;
 
-// How many frames a source may lag the board's time by, and still be matched.
-constexpr std::uint64_t frames_searched = 48;
 constexpr int difference_gain = 8;
 
 std::pair<int, int> parse_size(std::string_view text) {
@@ -214,13 +213,13 @@ Picture PictureComparison::reference(const Subject& subject, std::uint64_t index
 // At the reference's size, so that one picture is scaled and not every candidate.
 std::uint64_t PictureComparison::best_frame(const Subject& subject, int shift_x, int shift_y) const {
   const std::uint64_t end = subject.frames_so_far + 1;
-  const std::uint64_t period = frames_->period() == 0 ? frames_searched : frames_->period();
+  const std::uint64_t period = frames_->period() == 0 ? subject.frames_searched : frames_->period();
   if (period == 1) return 0;
   const Picture& whole = *subject.picture;
   const auto candidate = [&](std::uint64_t index) {
     return rows_received(frames_->frame(index), whole.height());
   };
-  const std::uint64_t first = end - std::min({end, period, frames_searched});
+  const std::uint64_t first = end - std::min({end, period, subject.frames_searched});
   const Picture seen = video::fit(whole, 1, format_.width, candidate(first).height(), video::Fit::stretch);
   const Shift shift{shift_x * seen.width() / whole.width(), shift_y * seen.height() / whole.height()};
   const Shift border{std::abs(shift.x), std::abs(shift.y)};
@@ -231,13 +230,15 @@ std::uint64_t PictureComparison::best_frame(const Subject& subject, int shift_x,
   return best.second;
 }
 
-void PictureComparison::compare(const Subject& subject) const {
-  const Picture& seen = *subject.picture;
+void PictureComparison::open_for(const Picture& seen) const {
   const auto [width, height] = size_->first != 0 ? *size_ : std::pair(seen.width(), seen.height());
   const media::FrameFormat format{width, height, seen.sampling(), video::usual_colorimetry(height)};
   if (!frames_ || format != format_) frames_ = open(format);
   format_ = format;
+}
 
+void PictureComparison::compare(const Subject& subject) const {
+  const Picture& seen = *subject.picture;
   const auto reach = static_cast<int>(*reach_);
   std::uint64_t index = best_frame(subject, 0, 0);
   Picture sent = reference(subject, index);
@@ -273,25 +274,49 @@ void PictureComparison::compare(const Subject& subject) const {
 const PictureComparison::Result& PictureComparison::result(const Subject& subject) const {
   if (compared_ == std::pair(subject.picture, subject.serial)) return result_;
   result_ = {};
-  if (has_reference() && subject.picture != nullptr && !subject.picture->empty()) compare(subject);
+  if (has_reference() && subject.picture != nullptr && !subject.picture->empty()) {
+    open_for(*subject.picture);
+    compare(subject);
+  }
   compared_ = {subject.picture, subject.serial};
   return result_;
 }
 
 void PictureComparison::exhibit(const std::string& title, const Subject& subject, Exhibits& exhibits) const {
-  const Result& found = result(subject);
-  if (found.psnr == 0) return;
+  if (result(subject).psnr != 0) show(title, "the reference", exhibits);
+}
+
+void PictureComparison::exhibit_against(const stimuli::VideoSource& source, Subject subject,
+                                        Exhibits& exhibits) const {
+  if (has_reference() || subject.picture->empty() || source.frames_begun() == 0) return;
+  subject.frames_so_far = source.frames_begun() - 1;
+  subject.frames_searched = 5;
+  compared_ = {};
+  try {
+    frames_ = source.supply().reopen();
+    format_ = source.supply().format();
+    compare(subject);
+    show("Received", "what " + source.name() + " sent", exhibits);
+  } catch (const Error& error) {
+    // A clip that cannot be read again must not cost the whole report.
+    exhibits.tables.push_back({"No comparison with " + source.name(), {"cause"}, {{error.what()}}});
+  }
+  frames_.reset();
+}
+
+void PictureComparison::show(const std::string& title, const std::string& other, Exhibits& exhibits) const {
+  const Result& found = result_;
   const auto decibels = [](double psnr) {
     return psnr == identical ? "identical" : fmt::format("{:.2f} dB", psnr);
   };
   exhibits.tables.push_back(
-      {title + " against the reference",
+      {title + " against " + other,
        {"PSNR", "chroma PSNR", "largest error", "shift right", "shift down", "reference frame"},
        {{decibels(found.psnr), decibels(found.psnr_chroma), std::to_string(found.max_error),
          fmt::format("{}", found.shift_x), std::to_string(found.shift_y), std::to_string(found.frame)}}});
   if (found.psnr == identical && found.psnr_chroma == identical) return;
   exhibits.images.push_back(
-      media::to_image(fmt::format("{} less the reference, times {}, about mid grey", title, difference_gain),
+      media::to_image(fmt::format("{} less {}, times {}, about mid grey", title, other, difference_gain),
                       difference_, format_.colorimetry));
 }
 

@@ -9,6 +9,10 @@
 #include "vboard/kernel/part.hpp"
 #include "vboard/stimuli/media/frames.hpp"
 
+namespace vboard::stimuli {
+class VideoSource;
+}
+
 namespace vboard::golden {
 
 /// Compares an analyzer's pictures with a reference that the user names. It is a member of the part, and
@@ -22,6 +26,7 @@ class PictureComparison {
     int bits = 10;                            ///< How many the bus carried.
     std::uint64_t frames_so_far = 0;          ///< Frame periods from time 0 to its end.
     std::uint64_t serial = 0;                 ///< Differs from picture to picture.
+    std::uint64_t frames_searched = 48;  ///< How many frames it may lag `frames_so_far` by, and be matched.
   };
 
   /// All zero without a picture or a reference.
@@ -46,13 +51,17 @@ class PictureComparison {
   const Result& result(const Subject& subject) const;
   /// The difference picture, and a table of the figures.
   void exhibit(const std::string& title, const Subject& subject, Exhibits& exhibits) const;
+  /// The same against the latest frames of a source, unless there is a reference. It changes no metric.
+  void exhibit_against(const stimuli::VideoSource& source, Subject subject, Exhibits& exhibits) const;
 
  private:
   bool has_reference() const { return !file_->empty() || !pattern_->empty(); }
   std::unique_ptr<media::Frames> open(const media::FrameFormat& format) const;
   video::Picture reference(const Subject& subject, std::uint64_t index) const;
   std::uint64_t best_frame(const Subject& subject, int shift_x, int shift_y) const;
+  void open_for(const video::Picture& seen) const;
   void compare(const Subject& subject) const;
+  void show(const std::string& title, const std::string& other, Exhibits& exhibits) const;
 
   Part& owner_;
   FileSetting file_;

@@ -2,12 +2,14 @@
 
 #include <algorithm>
 
+#include "vboard/golden/sdi/sdi_analyzer.hpp"
 #include "vboard/kernel/chip.hpp"
 #include "vboard/kernel/text.hpp"
 #include "vboard/runner/report/diagram.hpp"
 #include "vboard/runner/report/markup.hpp"
 #include "vboard/runner/report/report.hpp"
 #include "vboard/runner/steps/names.hpp"
+#include "vboard/stimuli/video/video_source.hpp"
 
 namespace vboard::report {
 namespace {
@@ -86,6 +88,25 @@ std::string diagnostics_section(const Board& board) {
                       : table({"Time", "Part", "Severity", "Code", "Message"}, rows);
 }
 
+/// The video source whose bus reaches `part` by way of serial lines; null if there is none.
+const stimuli::VideoSource* source_of(const Board& board, const Part& part) {
+  for (const Board::Net& net : board.nets()) {
+    if (&net.to->owner() != &part) continue;
+    if (net.to->layout().signal == Signal::serial) return source_of(board, net.from->owner());
+    if (const auto* source = dynamic_cast<const stimuli::VideoSource*>(&net.from->owner())) return source;
+  }
+  return nullptr;
+}
+
+Exhibits exhibits_of(const Board& board, const Part& part) {
+  Exhibits exhibits;
+  part.exhibit(exhibits);
+  if (const auto* analyzer = dynamic_cast<const golden::SdiAnalyzer*>(&part)) {
+    if (const auto* source = source_of(board, part)) analyzer->exhibit_loss(*source, exhibits);
+  }
+  return exhibits;
+}
+
 struct Gallery {
   std::string stages;  ///< the main picture of each source and analyzer
   std::string pictures;
@@ -94,8 +115,7 @@ struct Gallery {
 
   explicit Gallery(const Board& board) {
     for (const Part* part : board.parts()) {
-      Exhibits exhibits;
-      part->exhibit(exhibits);
+      const Exhibits exhibits = exhibits_of(board, *part);
       const auto caption = [&](const std::string& title) { return part->name() + ": " + title; };
       for (const Exhibits::Image& image : exhibits.images) {
         const bool main = &image == &exhibits.images.front() && dynamic_cast<const Chip*>(part) == nullptr;

@@ -26,6 +26,10 @@ class FrameSupply {
   /// picture stays valid until the next call of `frame` or `open`.
   const video::Picture& frame(std::uint64_t index);
 
+  /// The same pictures again, for the report to compare with. Throws `Error`.
+  std::unique_ptr<Frames> reopen() const { return make(!pattern_overrides_); }
+  const FrameFormat& format() const { return format_; }
+
   /// Adds the picture last supplied, if any, to the report.
   void exhibit(Exhibits& exhibits) const;
 

@@ -22,6 +22,8 @@ class VideoSource : public Part {
   void connected(Port& own, const Layout& other) override;
   Condition condition() const override;
   void exhibit(Exhibits& exhibits) const override { supply_.exhibit(exhibits); }
+  const media::FrameSupply& supply() const { return supply_; }
+  std::uint64_t frames_begun() const { return frames_; }
 
   Output out;
   Output y;

@@ -1,6 +1,7 @@
 """The TW6872 from outside: the input files are made here, and the recording is decoded here, from the standards."""
 import os
 import random
+import re
 import subprocess
 import unittest
 from array import array
@@ -106,6 +107,27 @@ steps: |
         self.assertEqual(silent_lines, [8])
         first = samples.index(heard[0])
         self.assertEqual(heard, (2 * samples)[first:first + max(len(heard), 90)])
+
+    def test_the_report_shows_what_vc2_loses_without_being_given_a_reference(self) -> None:
+        bench = self.write("bench.yaml", """
+parts:
+  cam: {type: video_source, format: 720p50}
+  tx: {type: tw6872}
+  coax: {type: cable}
+  rx: {type: sdi_analyzer}
+connect: [cam.out -> tx.vd, tx.sdo -> coax.in, coax.out -> rx.in]
+steps: |
+  load tx 720p50-vc2
+  wait 150ms
+""")
+        found = []
+        for other, more in (("what cam sent", []), ("the reference", ["--set", "rx.reference_pattern=scene"])):
+            self.vboard("run", "--out", "out", bench, *more)
+            page = (self.folder / "out" / "report.html").read_text()
+            self.assertIn(f"Received less {other}", page)
+            found.append(re.findall(r"(\d+\.\d+) dB", page.split(f"Received against {other}")[1])[:2])
+        self.assertEqual(found[0], found[1])
+        self.assertGreater(float(found[0][0]), 43)
 
     def peak_megabytes(self, duration: str) -> float:
         bench = self.write("bench.yaml", f"""
