@@ -201,6 +201,20 @@ TEST_CASE("The TW2960 kills colour that it cannot lock to", "[tw2960]") {
   CHECK(bar_error(take_fields(bench).back(), 4, 20, false) <= 3);
 }
 
+TEST_CASE("The TW2960 refuses a lock that is a multiple of half the line rate off", "[tw2960]") {
+  const auto [source, cable] = GENERATE(table<std::string, std::string>(
+      {{"standard: pal, subcarrier_offset: 7812", ""},
+       {"standard: pal, subcarrier_offset: -7500", "noise: 0.022V"},
+       {"standard: pal-m, subcarrier_offset: 7867", ""},
+       {"standard: ntsc-j, subcarrier_offset: -15734, jitter: 1us, head_switch: 8us", ""}}));
+  CAPTURE(source, cable);
+  Bench bench(rig(camera(source), cable));
+  bench.run("wait 160ms");
+  CHECK(status(bench) == 0x4A);
+  bench.run("set cam.subcarrier_offset 0\nwait 80ms");
+  CHECK(status(bench) == locked_in_color);
+}
+
 TEST_CASE("An echo does not cost the TW2960 its colour", "[tw2960]") {
   const std::string standard = GENERATE("pal", "ntsc-j");
   Bench bench(rig(camera("standard: " + standard), "echo: 0.2"));

@@ -7,11 +7,9 @@
 namespace vboard::decoder {
 namespace {
 
-constexpr std::array<Angle, 2> band_steps{facts_of(Standard::ntsc).subcarrier_step,
-                                          facts_of(Standard::pal).subcarrier_step};
 constexpr int taps = 32;
 /// The two halves of the burst, and the porch just after it.
-constexpr std::array<int, 3> window_starts{-26, -6, 54};
+constexpr std::array<int, 3> window_starts{-26, -26 + Burst::drift_span, 54};
 constexpr int lines_per_verdict = 128;
 constexpr int faintest_burst = 60;
 
@@ -34,8 +32,8 @@ constexpr auto kernels = [] {
   std::array<std::array<std::array<Kernel, 2>, 3>, 2> table{};
   for (int band = 0; band < 2; ++band) {
     for (int place = 0; place < 3; ++place) {
-      table[band][place] = {kernel(band_steps[band], window_starts[place], 0),
-                            kernel(band_steps[band], window_starts[place], exact::pi / 2)};
+      table[band][place] = {kernel(band_step(band), window_starts[place], 0),
+                            kernel(band_step(band), window_starts[place], exact::pi / 2)};
     }
   }
   return table;
@@ -71,6 +69,20 @@ BurstPair measure_bursts(const std::int16_t* converted, std::int64_t sample) {
   return bursts;
 }
 
+std::optional<Angle> measure_chroma_drift(const std::int16_t* converted, int band, int least) {
+  constexpr int spans = 4;
+  constexpr int distance = spans * Burst::drift_span;
+  const auto chroma = [&](int first) {
+    return to_polar(dot(converted + first, kernels[band][0][0]), dot(converted + first, kernels[band][0][1]));
+  };
+  const Polar early = chroma(0);
+  const Polar late = chroma(distance);
+  if (early.magnitude >> 13 < least || std::abs(late.magnitude - early.magnitude) > early.magnitude / 8) {
+    return std::nullopt;
+  }
+  return static_cast<Angle>(as_signed(late.angle - early.angle - band_step(band) * distance) / spans);
+}
+
 void Recognizer::take(const BurstPair& bursts, const RecognitionSettings& settings) {
   const int sign = lines_ % 2 == 0 ? 1 : -1;
   for (int band = 0; band < 2; ++band) {
@@ -78,7 +90,7 @@ void Recognizer::take(const BurstPair& bursts, const RecognitionSettings& settin
     const Burst& before = previous_[band];
     const int weight = std::min(now.amplitude, before.amplitude);
     const Angle step =
-        now.phase - before.phase - band_steps[band] * static_cast<Angle>(now.sample - before.sample);
+        now.phase - before.phase - band_step(band) * static_cast<Angle>(now.sample - before.sample);
     Evidence& evidence = evidence_[band];
     evidence.weight += weight;
     for (int component = 0; component < 2; ++component) {

@@ -6,6 +6,10 @@
 namespace vboard::decoder {
 namespace {
 
+/// Samples from the sync edge that hold picture in every standard, at any line rate.
+constexpr int picture_start = 420;
+constexpr std::size_t picture_length = 1600;
+
 int whole(Position position) { return static_cast<int>(position >> dsp::position_bits); }
 
 bool is_enabled(Standard standard, const RecognitionSettings& settings) {
@@ -104,6 +108,7 @@ void Decoder::demodulate(const SampleWindow& window, const SlicedLine& line, con
     recognizer_.take(bursts, settings.recognition);
     const auto rate_error_ppm = static_cast<int>(2'000'000 * dsp::one_sample / step - 1'000'000);
     subcarrier_.take(bursts, settings.subcarrier, {line_sync_.tape(), rate_error_ppm});
+    subcarrier_.watch_picture({&converted[edge - first + picture_start], picture_length});
   }
   const Carrier carrier{subcarrier_.phase_at(origin_, line.start), subcarrier_.turn_over(step),
                         facts.coding == ColorCoding::pal, subcarrier_.switched()};

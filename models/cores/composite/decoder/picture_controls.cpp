@@ -162,17 +162,23 @@ constexpr std::array chroma_filters{dsp::low_pass<15>(0.6 / 18, 2), dsp::low_pas
 
 Scales scales_for(const StandardFacts& standard, int chroma_gain, bool switched,
                   const PictureSettings& settings) {
-  // PAL on 525 lines is found with the levels of either parent. With set-up they are NTSC's.
-  const StandardFacts levels = settings.setup && !standard.fifty_hertz ? facts_of(Standard::ntsc) : standard;
-  const int white = nominal_sync * levels.white / levels.sync;
+  // Every source with set-up has NTSC's levels: PAL-M and plain PAL-N too.
+  const auto white_of = [](const StandardFacts& levels) { return nominal_sync * levels.white / levels.sync; };
+  const int white = white_of(settings.setup ? facts_of(Standard::ntsc) : standard);
   Scales scales{};
   scales.black = settings.setup ? white * 3 / 40 : 0;
   const int span = white - scales.black;
   scales.luma_gain = (219 * eighths << 15) / span * settings.contrast / 100;
 
+  // PAL-N's burst grows with its white, so the chroma gain has already made up for that.
+  const bool pal_n = settings.setup && standard.fifty_hertz && standard.coding == ColorCoding::pal;
+  const int chroma_span = pal_n ? white_of(standard) * 37 / 40 : span;
+
   // One code of Cb is 0.003893 of the span as U, and one of Cr 0.005491 as V.
-  const std::int64_t per_u = (std::int64_t{eighths} << 15) * 1'000'000 / (3893 * span) * chroma_gain >> 12;
-  const std::int64_t per_v = (std::int64_t{eighths} << 15) * 1'000'000 / (5491 * span) * chroma_gain >> 12;
+  const std::int64_t per_u =
+      (std::int64_t{eighths} << 15) * 1'000'000 / (3893 * chroma_span) * chroma_gain >> 12;
+  const std::int64_t per_v =
+      (std::int64_t{eighths} << 15) * 1'000'000 / (5491 * chroma_span) * chroma_gain >> 12;
   const std::int64_t cb = per_u * settings.saturation_u / 128;
   const std::int64_t cr = per_v * settings.saturation_v / 128;
   while (std::max(cb, cr) >> scales.chroma_shift > 32767) ++scales.chroma_shift;

@@ -11,7 +11,9 @@ namespace {
 constexpr int hertz(int count) { return static_cast<int>((std::int64_t{count} << 40) / sample_rate_hz); }
 constexpr int percent(int count) { return (unit_sine << 8) / 100 * count; }
 /// The drift across a burst that is so far off frequency.
-constexpr std::int64_t drift_of(int kilohertz) { return (std::int64_t{kilohertz} * 20 << 32) / 36'000; }
+constexpr std::int64_t drift_of(int kilohertz) {
+  return (std::int64_t{kilohertz} * Burst::drift_span << 32) / 36'000;
+}
 
 constexpr int pull_range = hertz(800);
 /// Longer than the gap in the burst around vertical sync.
@@ -50,7 +52,7 @@ bool SubcarrierLoop::astray() const { return !locked_ && amplitude_ >> 8 >= nomi
 int SubcarrierLoop::offset_hertz() const { return offset_ / hertz(1); }
 
 void SubcarrierLoop::take(const BurstPair& bursts, const SubcarrierSettings& settings, LineTiming timing) {
-  const Burst& burst = bursts[facts_.high_subcarrier() ? 1 : 0];
+  const Burst& burst = bursts[band()];
   phase_ = phase_at(burst.sample, 0);
   sample_ = burst.sample;
   if (facts_.coding == ColorCoding::secam) return;
@@ -77,6 +79,18 @@ void SubcarrierLoop::take(const BurstPair& bursts, const SubcarrierSettings& set
   judge_color(settings);
 }
 
+std::int64_t SubcarrierLoop::against_standard(Angle drift) const {
+  return as_signed(drift - (facts_.subcarrier_step - band_step(band())) * Burst::drift_span);
+}
+
+void SubcarrierLoop::watch_picture(std::span<const std::int16_t> picture) {
+  picture_place_ = (picture_place_ + 577) % (static_cast<int>(picture.size()) - 112);
+  const auto drift = measure_chroma_drift(&picture[picture_place_], band(), std::max(amplitude_ >> 10, 16));
+  // The limit keeps edges in hue from counting for much.
+  if (drift)
+    picture_drift_ += std::clamp(against_standard(*drift) - picture_drift_, -drift_of(8), drift_of(8)) / 16;
+}
+
 /// The burst's swing from the line before gives the PAL switch, whatever the oscillator's phase.
 void SubcarrierLoop::identify(Angle phase, const SubcarrierSettings& settings) {
   const bool swung_forward = as_signed(phase - last_burst_phase_) > 0;
@@ -101,7 +115,7 @@ void SubcarrierLoop::steer(Angle error, const SubcarrierSettings& settings) {
 void SubcarrierLoop::judge_lock(const Burst& burst, Angle error, const SubcarrierSettings& settings,
                                 LineTiming timing) {
   coherence_ += ((cosine_of(error) << 8) - coherence_) / 32;
-  drift_ += (as_signed(burst.drift) - drift_) / 256;
+  drift_ += (against_standard(burst.drift) - drift_) / 256;
   echo_ += (as_signed(burst.echo) - echo_) / 256;
   const int offset = std::abs(offset_ - settings.centre_shift * hertz(250));
   locked_ = !aliased(timing) && (locked_ ? coherence_ > percent(50) && offset < hertz(750)
@@ -113,11 +127,17 @@ void SubcarrierLoop::judge_lock(const Burst& burst, Angle error, const Subcarrie
 bool SubcarrierLoop::aliased(LineTiming timing) const {
   const bool clean = !timing.tape && coherence_ > percent(99);
   if (std::abs(drift_) > drift_of(clean ? 12 : 60) + 2 * std::abs(echo_)) return true;
-  // Less is enough when the line rate is off in proportion, as when a recording is played too fast.
+  const auto bears_out = [&](std::int64_t expected) {
+    return 2 * std::abs(drift_ - expected) < std::abs(expected);
+  };
+  // Less is enough when the picture's colours turn at the same rate, which no echo makes them do.
+  if (std::abs(picture_drift_) > drift_of(facts_.coding == ColorCoding::pal ? 4 : 8) &&
+      bears_out(picture_drift_))
+    return true;
+  // Or when the line rate is off in proportion, as when a recording is played too fast.
   const std::int64_t in_proportion =
-      std::int64_t{facts_.subcarrier_step} * 20 * timing.rate_error_ppm / 1'000'000;
-  return std::abs(in_proportion) > drift_of(7) &&
-         2 * std::abs(drift_ - in_proportion) < std::abs(in_proportion);
+      std::int64_t{facts_.subcarrier_step} * Burst::drift_span * timing.rate_error_ppm / 1'000'000;
+  return std::abs(in_proportion) > drift_of(7) && bears_out(in_proportion);
 }
 
 void SubcarrierLoop::judge_color(const SubcarrierSettings& settings) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
 
 #include "vboard/cores/composite/decoder/burst.hpp"
 #include "vboard/cores/dsp/resampler.hpp"
@@ -39,6 +40,8 @@ class SubcarrierLoop {
   explicit SubcarrierLoop(Standard standard = Standard::ntsc) : facts_(facts_of(standard)) {}
 
   void take(const BurstPair& bursts, const SubcarrierSettings& settings, LineTiming timing);
+  /// Looks at one place in a line's converted picture, and at another on the next line.
+  void watch_picture(std::span<const std::int16_t> picture);
 
   /// The oscillator at `position` samples after sample number `origin`.
   Angle phase_at(std::int64_t origin, dsp::Position position) const;
@@ -61,6 +64,8 @@ class SubcarrierLoop {
   bool aliased(LineTiming timing) const;
   void judge_color(const SubcarrierSettings& settings);
   Angle step() const;
+  int band() const { return facts_.high_subcarrier() ? 1 : 0; }
+  std::int64_t against_standard(Angle drift) const;
 
   StandardFacts facts_;
   std::int64_t sample_ = 0;
@@ -72,6 +77,8 @@ class SubcarrierLoop {
   int amplitude_ = 0;  ///< with 8 fraction bits, like the next two
   int coherence_ = 0;
   std::int64_t drift_ = 0;
+  std::int64_t picture_drift_ = 0;
+  int picture_place_ = 0;
   std::int64_t echo_ = 0;
   int skipped_lines_ = 0;
   bool locked_ = false;
