@@ -120,6 +120,28 @@ TEST_CASE("The TW2960 holds hacktv's picture through bad cables", "[tw2960]") {
   }
 }
 
+TEST_CASE("With SET7 the TW2960 decodes plain PAL-N, which has set-up and NTSC's levels", "[tw2960]") {
+  if (!test::available("hacktv")) return;
+  const test::Scratch scratch;
+  const std::string player = hacktv(scratch, "pal", 36'000'000, "test:colourbars");
+  auto samples = test::read_elements<std::int16_t>(scratch.path("pal.s16"));
+  for (std::size_t index = 0; index < samples.size(); ++index) {
+    const std::size_t x = index % 2304;
+    const std::size_t line = index / 2304 % 625 % 313 + 1;
+    const bool picture_line = line >= 24 && line <= 309;
+    const double millivolts = samples[index] / 32.768;
+    double level = millivolts * 286 / 300;
+    if (picture_line && x >= 190) level = millivolts * 306 / 300;
+    if (picture_line && x >= 374 && x < 2246) level = 53.6 + millivolts * (714 - 53.6) / 700;
+    samples[index] = static_cast<std::int16_t>(std::lround(level * 32.768));
+  }
+  scratch.write("pal.s16", {reinterpret_cast<const char*>(samples.data()), 2 * samples.size()});
+  Bench bench(rig(player));
+  bench.run("write dec.SET7 1\nwait 160ms");
+  CHECK(status(bench) == locked_in_color);
+  CHECK(bar_error(take_fields(bench).back()) <= 2);
+}
+
 TEST_CASE("The TW2960 decodes every standard, detected or forced", "[tw2960]") {
   const auto [name, code] = GENERATE(table<std::string, int>({{"ntsc", 0},
                                                               {"ntsc-j", 0},

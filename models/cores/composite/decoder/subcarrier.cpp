@@ -88,7 +88,7 @@ void SubcarrierLoop::watch_picture(std::span<const std::int16_t> picture) {
   const auto drift = measure_chroma_drift(&picture[picture_place_], band(), std::max(amplitude_ >> 10, 16));
   // The limit keeps edges in hue from counting for much.
   if (drift)
-    picture_drift_ += std::clamp(against_standard(*drift) - picture_drift_, -drift_of(8), drift_of(8)) / 16;
+    picture_drift_ += std::clamp(against_standard(*drift) - picture_drift_, -drift_of(8), drift_of(8)) / 128;
 }
 
 /// The burst's swing from the line before gives the PAL switch, whatever the oscillator's phase.
