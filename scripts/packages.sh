@@ -5,12 +5,12 @@
 build_packages=(
   g++ cmake ninja-build pkg-config libsystemc-dev libhwy-dev libfmt-dev libyaml-cpp-dev nlohmann-json3-dev
   libboost-dev libboost-iostreams-dev libboost-program-options-dev libpng-dev libjpeg-dev libsndfile1-dev
-  libedit-dev libssl-dev catch2 verilator make
+  libedit-dev libssl-dev catch2 verilator make python3
 )
 # Outside references that the tests compare against, and outside programs that they run on the board.
 test_packages=(
   ffmpeg libjxl-testdata hacktv libzvbi-dev sigrok-cli edid-decode iverilog xz-utils git
-  i2c-tools python3 python3-smbus2 gpiod chromium
+  i2c-tools python3-smbus2 gpiod chromium
 )
 slow_packages=(clang debootstrap dpkg-dev file iproute2 slurm-client slurmctld slurmd)
 fuzz_packages=(clang libclang-rt-dev)
