@@ -161,7 +161,7 @@ TEST_CASE("The PNX8510 names each mistake and its cure", "[pnx8510]") {
 
 TEST_CASE("The PNX8510 reports clipping with no DAC connected", "[pnx8510]") {
   Bench bench(R"(
-parts: {cam: {type: video_source, format: 625i}, enc: {type: pnx8510}}
+parts: {cam: {type: video_source, format: 625i, pattern: bars}, enc: {type: pnx8510}}
 connect: [cam.out -> enc.dv1]
 steps: "load enc pal\nwrite enc 0x5B 0xFF 0xFF\nwait 50ms"
 )");
