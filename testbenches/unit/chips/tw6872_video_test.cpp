@@ -127,7 +127,7 @@ TEST_CASE("SDO decoded bit by bit holds the input with line numbers and CRCs, a 
     for (const int stream : {0, 1}) {
       CHECK(output[start + 8 + stream] == (line << 2 | (line < 64 ? 0x200 : 0)));
       CHECK(output[start + 10 + stream] == 0x200);
-      const unsigned crc = test::crc_of(slice(output, start - 3840, 3852), 0x23000, stream, 2);
+      const auto crc = static_cast<int>(test::crc_of(slice(output, start - 3840, 3852), 0x23000, stream, 2));
       CHECK(((output[start + 12 + stream] & 0x1FF) | (output[start + 14 + stream] & 0x1FF) << 9) == crc);
     }
   }
