@@ -1,7 +1,6 @@
 #include "vboard/cores/dsp/fir.hpp"
 
 #include <algorithm>
-#include <cstring>
 #include <stdexcept>
 
 #include "vboard/cores/support/simd.hpp"
@@ -15,6 +14,25 @@ HWY_BEFORE_NAMESPACE();
 namespace vboard::dsp::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
+/// One load of samples, and the pairs of taps that it meets in the even and in the odd outputs.
+struct Step {
+  std::int32_t offset;
+  std::int32_t even;
+  std::int32_t odd;
+};
+using Steps = std::array<Step, Fir::max_taps / 2 + 1>;
+
+std::span<const Step> plan(std::span<const std::int16_t> taps, Steps& steps) {
+  const int count = static_cast<int>(taps.size());
+  const auto tap = [&](int k) { return k >= 0 && k < count ? taps[k] : 0; };
+  const auto pair = [&](int k) { return tap(k + 1) * 0x10000 + static_cast<std::uint16_t>(tap(k)); };
+  std::size_t used = 0;
+  for (int k = 0; k < count; k += 2) steps[used++] = {k, pair(k), pair(k - 1)};
+  // One sample short of the next step, which would read beyond what the caller provides.
+  if (count % 2 == 0) steps[used++] = {count - 1, 0, tap(count - 1) * 0x10000};
+  return {steps.data(), used};
+}
+
 /// A multiply-add of neighbouring lanes applies two taps to every second output, so even and odd outputs
 /// are summed apart and need no shuffle. Returns false if there is less than a vector to do.
 bool correlate_vectors(const std::int16_t* in, std::span<const std::int16_t> taps, int shift,
@@ -22,40 +40,42 @@ bool correlate_vectors(const std::int16_t* in, std::span<const std::int16_t> tap
   const hn::ScalableTag<std::int16_t> narrow;
   const hn::RepartitionToWide<decltype(narrow)> wide;
   const std::size_t lanes = hn::Lanes(narrow);
-  if (out.size() < lanes) return false;
+  if (out.size() < lanes || taps.size() > Fir::max_taps) return false;
+  Steps room;
+  const std::span<const Step> steps = plan(taps, room);
 
-  const auto half = hn::Set(wide, (1 << shift) >> 1);
-  const auto finish = [&](auto sum, auto rest) HWY_ATTR {
-    const auto scaled = hn::ShiftRightSame(hn::RearrangeToOddPlusEven(sum, rest), shift);
+  using Vector = hn::Vec<decltype(wide)>;
+  struct Sums {
+    Vector even, even_rest, odd, odd_rest;
+  };
+  const Vector half = hn::Set(wide, (1 << shift) >> 1);
+  const auto add = [&](Sums& sums, const std::int16_t* first, const Step& step) HWY_ATTR {
+    const auto samples = hn::LoadU(narrow, first + step.offset);
+    sums.even = hn::ReorderWidenMulAccumulate(wide, samples, hn::BitCast(narrow, hn::Set(wide, step.even)),
+                                              sums.even, sums.even_rest);
+    sums.odd = hn::ReorderWidenMulAccumulate(wide, samples, hn::BitCast(narrow, hn::Set(wide, step.odd)),
+                                             sums.odd, sums.odd_rest);
+  };
+  const auto finish = [&](Vector sum, Vector rest) HWY_ATTR {
+    const auto scaled = hn::ShiftRightSame(hn::Add(hn::RearrangeToOddPlusEven(sum, rest), half), shift);
     return hn::Min(hn::Max(scaled, hn::Set(wide, INT16_MIN)), hn::Set(wide, INT16_MAX));
   };
-  for (std::size_t done = 0; done < out.size(); done += lanes) {
-    const std::size_t n = std::min(done, out.size() - lanes);
-    auto even = hn::Zero(wide), even_rest = even, odd = even, odd_rest = even;
-    const auto add_pair = [&](std::size_t k, std::int32_t pair) HWY_ATTR {
-      const auto weights = hn::BitCast(narrow, hn::Set(wide, pair));
-      even = hn::ReorderWidenMulAccumulate(wide, hn::LoadU(narrow, in + n + k), weights, even, even_rest);
-      odd = hn::ReorderWidenMulAccumulate(wide, hn::LoadU(narrow, in + n + k + 1), weights, odd, odd_rest);
-    };
-    // The last load ends on sample n + lanes + taps - 2, the last that the caller provides.
-    std::size_t k = 0;
-    for (; k + 2 < taps.size(); k += 2) {
-      std::int32_t pair = 0;
-      std::memcpy(&pair, &taps[k], sizeof pair);
-      add_pair(k, pair);
+  const auto store = [&](const Sums& sums, std::int16_t* first) HWY_ATTR {
+    const auto evens = hn::BitCast(narrow, finish(sums.even, sums.even_rest));
+    const auto odds = hn::BitCast(narrow, hn::ShiftLeft<16>(finish(sums.odd, sums.odd_rest)));
+    hn::StoreU(hn::OddEven(odds, evens), narrow, first);
+  };
+  // Two vectors at a time share each step's taps.
+  for (std::size_t done = 0; done < out.size(); done += 2 * lanes) {
+    const std::size_t first = std::min(done, out.size() - lanes);
+    const std::size_t second = std::min(done + lanes, out.size() - lanes);
+    Sums a{hn::Zero(wide), hn::Zero(wide), hn::Zero(wide), hn::Zero(wide)}, b = a;
+    for (const Step& step : steps) {
+      add(a, in + first, step);
+      add(b, in + second, step);
     }
-    const auto lower = [&](std::int16_t tap) HWY_ATTR {
-      return hn::BitCast(narrow, hn::Set(wide, static_cast<std::uint16_t>(tap)));
-    };
-    for (; k < taps.size(); ++k) {
-      const auto samples = hn::LoadU(narrow, in + n + k);
-      const auto upper = hn::BitCast(narrow, hn::Set(wide, taps[k] * 0x10000));
-      even = hn::ReorderWidenMulAccumulate(wide, samples, lower(taps[k]), even, even_rest);
-      odd = hn::ReorderWidenMulAccumulate(wide, samples, upper, odd, odd_rest);
-    }
-    const auto evens = hn::BitCast(narrow, finish(hn::Add(even, half), even_rest));
-    const auto odds = hn::BitCast(narrow, hn::ShiftLeft<16>(finish(hn::Add(odd, half), odd_rest)));
-    hn::StoreU(hn::OddEven(odds, evens), narrow, &out[n]);
+    store(a, &out[first]);
+    store(b, &out[second]);
   }
   return true;
 }

@@ -18,10 +18,10 @@ namespace vboard::dsp::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
 /// Four outputs at a time: a vector of products for each, then one transposing sum. `Width` is the row
-/// width if it is known at compile time, else 0. Returns how many outputs it wrote.
+/// width if it is known at compile time, else 0. `out` holds four at least.
 template <int Width>
-std::size_t interpolate_rows(const PhaseTable& table, const std::int16_t* in, Position position,
-                             Position step, std::span<std::int16_t> out) {
+void interpolate_rows(const PhaseTable& table, const std::int16_t* in, Position position, Position step,
+                      std::span<std::int16_t> out) {
   const hn::CappedTag<std::int16_t, PhaseTable::group> narrow;
   const hn::RepartitionToWide<decltype(narrow)> wide;
   const hn::RepartitionToWide<decltype(wide)> pairs;
@@ -54,8 +54,10 @@ std::size_t interpolate_rows(const PhaseTable& table, const std::int16_t* in, Po
       return sums;
     }
   };
-  std::size_t n = 0;
-  for (; n + 4 <= out.size(); n += 4) {
+  const Position first = position;
+  for (std::size_t done = 0; done < out.size(); done += 4) {
+    const std::size_t n = std::min(done, out.size() - 4);
+    position = first + static_cast<Position>(n) * step;
     const auto ab = next_two();
     const auto cd = next_two();
     const auto sums = fold(hn::Add(hn::BitCast(wide, hn::InterleaveLower(pairs, ab, cd)),
@@ -63,11 +65,10 @@ std::size_t interpolate_rows(const PhaseTable& table, const std::int16_t* in, Po
     const auto rounded = hn::ShiftRight<tap_bits>(hn::Add(sums, hn::Set(four, 1 << (tap_bits - 1))));
     hn::StoreU(hn::DemoteTo(results, rounded), results, &out[n]);
   }
-  return n;
 }
 
-std::size_t interpolate_vectors(const PhaseTable& table, const std::int16_t* in, Position position,
-                                Position step, std::span<std::int16_t> out) {
+void interpolate_vectors(const PhaseTable& table, const std::int16_t* in, Position position, Position step,
+                         std::span<std::int16_t> out) {
   return table.width == PhaseTable::group
              ? interpolate_rows<PhaseTable::group>(table, in, position, step, out)
              : interpolate_rows<0>(table, in, position, step, out);
@@ -210,8 +211,7 @@ void Resampler::sample(const std::int16_t* in, Position first, Position step,
       one_phase / shortest_useful_run) {
     return interpolate_locked(*table_, in, first, step, out);
   }
-  const std::size_t done = HWY_DYNAMIC_DISPATCH(interpolate_vectors)(*table_, in, first, step, out);
-  interpolate(*table_, in, first + static_cast<Position>(done) * step, step, out.subspan(done));
+  HWY_DYNAMIC_DISPATCH(interpolate_vectors)(*table_, in, first, step, out);
 }
 
 }  // namespace vboard::dsp
