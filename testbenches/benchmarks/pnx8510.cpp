@@ -104,7 +104,7 @@ const benchmark::Group group("pnx8510", [] {
       modulator_core(),
       sync_engine_core(),
       against(chip("pnx8510 PAL", "625i", "load enc pal", {"vout1"}), "hacktv",
-              hacktv_speed("pal", 200'000'000)),
+              hacktv_speed("pal", 1'000'000'000)),
       chip("pnx8510 both encoders", "625i", "load enc pal\\nload enc.video2 pal", {"vout1", "vout5"},
            "cam.y -> enc.dv2"),
       chip("pnx8510 PAL and YUV", "625i", "load enc pal-yuv", {"vout1", "vout2", "vout3", "vout4"}),
