@@ -105,7 +105,7 @@ ToneReading measure_tone(std::span<const double> samples) {
   ToneReading reading;
   if (samples.empty()) return reading;
   const auto [lowest, highest] = std::minmax_element(samples.begin(), samples.end());
-  reading.peak = std::max(-*lowest, *highest);
+  reading.peak = std::max(std::abs(*lowest), std::abs(*highest));
   reading.mean = std::accumulate(samples.begin(), samples.end(), 0.0) / samples.size();
   if (*lowest == *highest) return reading;
 
