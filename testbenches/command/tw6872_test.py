@@ -145,7 +145,9 @@ steps: |
   expect rx.audio_five_frame_samples == 4000
   expect tx.AUDFIFO == 0
 """)
-        with subprocess.Popen([VBOARD, "run", bench, "--strict"], cwd=self.folder) as process:
+        # AddressSanitizer would hold on to what is freed.
+        environment = os.environ | {"ASAN_OPTIONS": os.environ.get("ASAN_OPTIONS", "") + ":quarantine_size_mb=0"}
+        with subprocess.Popen([VBOARD, "run", bench, "--strict"], cwd=self.folder, env=environment) as process:
             _, status, usage = os.wait4(process.pid, 0)
         self.assertEqual(status, 0)
         return usage.ru_maxrss / 1024

@@ -148,7 +148,7 @@ TEST_CASE("A write acts from the edge after its acknowledge, and a pin on its cy
   const auto& sink = rig.board.add<test::Capture<std::uint8_t>>("sink");
   rig.board.connect("chip.out", "sink.in");
   rig.board.connect("feed.out", "chip.in");
-  rig.board.set_quantum(GENERATE(nanosecond, 777 * nanosecond, 10 * millisecond));
+  rig.board.set_quantum(GENERATE(as<Time>{}, nanosecond, 777 * nanosecond, 10 * millisecond));
   Times reached;
   rig.chip.pin.listen([&](Time /*at*/, bool /*level*/) { reached.push_back(rig.board.now()); });
   rig.board.watch(rig.chip.pin);

@@ -99,6 +99,14 @@ std::vector<T> random_words(std::size_t count, std::uint32_t mask) {
   return words;
 }
 
+// Apart from any simulation: once SystemC 2.3.4 has switched stacks, a throw misleads AddressSanitizer.
+TEST_CASE("A module refuses a port that it lacks, or one of another kind", "[systemc]") {
+  Simulation simulation;
+  Model<tw6872::Tw6872> tx("tx", simulation.platform);
+  CHECK_THROWS_WITH(tx.input("vdd"), Contains("did you mean 'vd'"));
+  CHECK_THROWS_WITH(tx.pin_out("sdo"), Contains("not a control pin"));
+}
+
 TEST_CASE("A chip's I2C socket takes the time on the wire, and its pins are signals", "[systemc]") {
   Simulation simulation(GENERATE(sc_core::SC_FS, sc_core::SC_NS));
   Model<tw6872::Tw6872> tx("tx", simulation.platform);
@@ -108,8 +116,6 @@ TEST_CASE("A chip's I2C socket takes the time on the wire, and its pins are sign
   master.socket.bind(tx.i2c);
   tx.pin_in("rstb")(rstb);
   tx.pin_out("irq")(irq);
-  CHECK_THROWS_WITH(tx.input("vdd"), Contains("did you mean 'vd'"));
-  CHECK_THROWS_WITH(tx.pin_out("sdo"), Contains("not a control pin"));
   Times changes;
   on(irq.value_changed_event(), [&] { changes.push_back(present() / microsecond); });
 
